@@ -1,0 +1,81 @@
+import { dirname, isAbsolute, join } from 'node:path';
+import { InputError } from '../errors.js';
+import { groupedMesh, type Group, type GroupedMesh } from '../mesh/groups.js';
+import { elementCount, nodesOf, placeOf } from '../mesh/mesh.js';
+import { parseMsh } from '../mesh/msh.js';
+import { assertSound } from '../mesh/soundness.js';
+import { topologyOf, type Topology } from '../mesh/topology.js';
+import { readInput } from './files.js';
+import { meshScript } from './meshing.js';
+import type { MeshEntry } from './schema.js';
+
+const METRES = { m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6 };
+
+/** The case file being loaded, and where to send notices. */
+export interface Context {
+  readonly file: string;
+  readonly notify: (text: string) => void;
+}
+
+export interface LoadedMesh extends GroupedMesh {
+  readonly topology: Topology;
+}
+
+export function refuse({ file }: Context, key: string, problem: string): never {
+  throw new InputError(`${file}: ${key}: ${problem}`);
+}
+
+/** Reads or makes the mesh that the table at `key` names, and checks it. */
+export function loadMesh(context: Context, key: string, { file, unit, parameters }: MeshEntry): LoadedMesh {
+  const path = isAbsolute(file) ? file : join(dirname(context.file), file);
+  const isScript = /\.geo$/i.test(path);
+  if (!isScript && Object.keys(parameters ?? {}).length > 0) {
+    refuse(context, `${key}.parameters`, `only a .geo file has parameters, and ${file} is a finished mesh.`);
+  }
+  const referrer = `${context.file}: ${key}`;
+  const meshed = isScript ? meshScript(path, parameters ?? {}, referrer, context.notify) : path;
+  const grouped = groupedMesh(parseMsh(readInput(meshed, `${referrer}.file`), path), METRES[unit]);
+  const topology = topologyOf(grouped.mesh);
+  assertSound(topology);
+  return { ...grouped, topology };
+}
+
+const nameOf = ({ name, tag }: Group): string => (name === undefined ? String(tag) : `"${name}" (${tag})`);
+
+/** A physical group by its name, or else by its number. */
+export function findGroup(context: Context, key: string, loaded: GroupedMesh, kind: 'regions' | 'boundaries', name: string): Group {
+  const groups = loaded[kind];
+  const named = groups.filter((group) => group.name === name);
+  if (named.length > 0) return { ...named[0], members: named.flatMap((group) => group.members) };
+  const known = groups.map(nameOf).join(', ') || 'none';
+  return (
+    groups.find((group) => String(group.tag) === name) ??
+    refuse(context, key, `${loaded.mesh.source} has no "${name}" among its ${kind}. It has: ${known}.`)
+  );
+}
+
+/** The elements of each named group. Together they must hold every element once. */
+export function partitionMesh(context: Context, key: string, loaded: GroupedMesh, names: string[]): number[][] {
+  const { mesh, regions } = loaded;
+  const owner = new Int32Array(elementCount(mesh)).fill(-1);
+  const parts = names.map((name, k) =>
+    findGroup(context, `${key}.${name}`, loaded, 'regions', name).members.filter((e) => {
+      if (owner[e] >= 0 && owner[e] !== k) {
+        refuse(context, key, `"${names[owner[e]]}" and "${name}" overlap at ${placeOf(mesh, nodesOf(mesh, e))}. Keep one of them.`);
+      }
+      const isNew = owner[e] < 0;
+      owner[e] = k;
+      return isNew;
+    }),
+  );
+  const left = owner.indexOf(-1);
+  if (left < 0) return parts;
+  const missing = regions.filter(({ members }) => members.some((e) => owner[e] < 0)).map(nameOf);
+  return refuse(
+    context,
+    key,
+    missing.length > 0
+      ? `give a material to ${missing.join(', ')} of ${mesh.source}.`
+      : `the elements of ${mesh.source} at ${placeOf(mesh, nodesOf(mesh, left))} are in no physical group. Add one in Gmsh.`,
+  );
+}

@@ -1,0 +1,55 @@
+import type { Backend, BackendChoice } from '../fem/backend.js';
+import { cellSpace } from '../fem/cell-space.js';
+import { conductorsOf, Operators, type Region } from '../fem/operators.js';
+import type { StoppingTests } from '../fem/relaxed-newton.js';
+import { isLinear } from '../materials/law.js';
+import { elementCount, type Dimension, type Mesh } from '../mesh/mesh.js';
+import { topologyOf } from '../mesh/topology.js';
+
+/** One period of a composite. */
+export interface MeshedCell {
+  readonly mesh: Mesh;
+  readonly regions: readonly Required<Region>[];
+}
+
+/** A linear cell as B = μ H + Σ f q, where each mode obeys q̇ + λ q = −f·Ḣ and dissipates λ q². */
+export interface ModalCell {
+  readonly dim: Dimension;
+  /** The static permeability μ, [dim][dim]. */
+  readonly permeability: Float64Array;
+  /** λ, [mode], in 1/s. */
+  readonly rates: Float64Array;
+  /** f, [mode][dim]. */
+  readonly couplings: Float64Array;
+}
+
+export type CellModel = MeshedCell | ModalCell;
+
+export interface SolverSettings {
+  readonly scheme: 'monolithic' | 'paper';
+  readonly cellModel: 'dynamic' | 'static';
+  readonly backend: BackendChoice;
+  readonly tolerance: number;
+  readonly maxIterations: number;
+  /** The paper scheme's tests at the macroscale, and its residual test in cells. */
+  readonly paper: StoppingTests & { readonly cellResidual: number };
+}
+
+export function isLinearCell({ regions }: MeshedCell): boolean {
+  return regions.every(({ material }) => isLinear(material.law));
+}
+
+/** The same cell without eddy currents. */
+export function staticTwin(model: CellModel): CellModel {
+  if ('rates' in model) return { ...model, rates: new Float64Array(0), couplings: new Float64Array(0) };
+  const regions = model.regions.map(({ elements, material }) => ({ elements, material: { ...material, conductivity: 0 } }));
+  return { mesh: model.mesh, regions };
+}
+
+export function spaceOfCell({ mesh, regions }: MeshedCell): Operators['space'] {
+  return cellSpace(topologyOf(mesh), conductorsOf(elementCount(mesh), regions));
+}
+
+export function operatorsOfCell(backend: Backend, cell: MeshedCell): Operators {
+  return new Operators(backend.scalar, spaceOfCell(cell), cell.regions);
+}

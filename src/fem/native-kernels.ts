@@ -1,0 +1,51 @@
+import type { Supernodes } from '../linalg/supernodes.js';
+import { MU_0 } from '../materials/law.js';
+import type { KernelTable } from '../native/addons.js';
+import type { NativeFunction } from '../native/build.js';
+import type { Kernels } from './backend.js';
+
+/** Doubles around each array: room to align it, and for a tile of `cholesky.h` to read past its end. */
+const PADDING = 8 + 32;
+
+const layoutOf = (S: Supernodes): ArrayBufferView[] => [S.order, S.column, S.rows.start, S.rows.item, S.panel];
+
+/** The kernels of one build of `native/c/kernels.c`. This file fixes the order of their arguments. */
+export function nativeKernels(table: KernelTable, align: NativeFunction, width: number): Kernels {
+  const allocate = (count: number): Float64Array => {
+    const padded = new Float64Array(count * width + PADDING);
+    const first = align(padded);
+    return padded.subarray(first, first + count * width);
+  };
+  let work = allocate(0);
+  const workSpace = (count: number): Float64Array => (work = work.length < count * width ? allocate(count) : work);
+  const solveWith =
+    (solve: NativeFunction) =>
+    (z: Float64Array[], S: Supernodes, L: ArrayBufferView, r: Float64Array[]): void => {
+      solve(...layoutOf(S), L, workSpace(S.size * r.length), ...z.flatMap((out, k) => [out, r[k]]));
+    };
+
+  return {
+    width,
+    allocate,
+    dot(count, x, y) {
+      const out = new Float64Array(width);
+      table.dot(out, count, x, y);
+      return out;
+    },
+    combine: table.combine,
+    broadcast: table.broadcast,
+    addProduct: (y, alpha, A, x) => table.addProduct(y, alpha, A.start, A.row, A.value, x),
+    multiply: (y, pattern, K, x) => table.multiply(y, pattern.start, pattern.row, K, x),
+    factorise(L, S, K) {
+      const lists = [S.entries.start, S.entries.item, S.updates.start, S.updates.item];
+      return table.factorise(...layoutOf(S), ...lists, L, K, workSpace(S.size)) === 1;
+    },
+    solve: solveWith(table.solve),
+    solveShared: solveWith(table.solveShared),
+    integrate({ dim, points, unknowns, shapes, geometry, slots }, law, x, target) {
+      const arrays = [unknowns.start, unknowns.curlStart, unknowns.item, shapes, geometry, slots];
+      const out = 'flux' in target ? [target.flux] : [undefined, target.K];
+      table.integrate(dim, points, ...arrays, MU_0, law.chi, law.saturation, x, ...out);
+    },
+  };
+}

@@ -1,0 +1,87 @@
+import { lanesOf } from '../linalg/kernels.js';
+import { patternOfCliques, withoutZeros, type Pattern, type SparseMatrix } from '../linalg/sparse.js';
+import { isLinear, type Law, type Material } from '../materials/law.js';
+import { makeBlock, unknownsOf, type Block } from './block.js';
+import type { Kernels } from './backend.js';
+import { integrateCurls } from './integrate.js';
+import type { Space } from './space.js';
+
+export interface Region {
+  readonly elements: readonly number[];
+  /** None in a composite, whose law comes from its cells. */
+  readonly material?: Material;
+}
+
+/** The terms of the weak form over one region, or over several. */
+export interface Terms {
+  /** ∫ μ u·v where the law is linear. */
+  readonly M: SparseMatrix;
+  /** ∫ ρ curl u · curl v. */
+  readonly C: SparseMatrix;
+  readonly nonlinear: readonly { readonly block: Block; readonly law: Law }[];
+}
+
+export function conductorsOf(elementCount: number, regions: readonly Region[]): Uint8Array {
+  const conducts = new Uint8Array(elementCount);
+  for (const { elements, material } of regions) if (material?.conductivity) for (const e of elements) conducts[e] = 1;
+  return conducts;
+}
+
+/** flux = ∫ b(h)·v for the field x. */
+export function computeFlux(kernels: Kernels, { M, nonlinear }: Terms, x: Float64Array, flux: Float64Array): void {
+  flux.fill(0);
+  kernels.addProduct(flux, 1, M, x);
+  for (const { block, law } of nonlinear) kernels.integrate(block, law, x, { flux });
+}
+
+/** ∫ ρ |curl h|² for the field x. */
+export function joulePower(kernels: Kernels, { C }: Terms, x: Float64Array, scratch: Float64Array): Float64Array {
+  if (C.row.length === 0) return lanesOf(kernels.width, 0);
+  kernels.addProduct(scratch.fill(0), 1, C, x);
+  return kernels.dot(C.start.length - 1, x, scratch);
+}
+
+/** The weak form (∂t b(h), v) + (ρ curl h, curl v) = 0 on a space. Its linear terms are assembled once. */
+export class Operators {
+  readonly size: number;
+  readonly pattern: Pattern;
+  readonly total: Terms;
+  readonly byRegion: readonly Terms[];
+  private readonly mass: Float64Array;
+  private readonly curl: Float64Array;
+
+  constructor(
+    scalar: Kernels,
+    readonly space: Space,
+    regions: readonly Region[],
+    readonly depth = 1,
+  ) {
+    const size = (this.size = space.free + space.ports);
+    const everywhere = space.domain.conducts.length;
+    const pattern = (this.pattern = patternOfCliques(size, unknownsOf(space, new Int32Array(everywhere).map((_, e) => e))));
+    const [mass, curl, regionMass, regionCurl] = [0, 1, 2, 3].map(() => scalar.allocate(pattern.row.length));
+    const one = lanesOf(1, 1);
+    this.byRegion = regions.map(({ elements, material }): Terms => {
+      regionMass.fill(0);
+      regionCurl.fill(0);
+      const nonlinear = [];
+      if (material) {
+        const block = makeBlock(space, pattern, elements, depth);
+        if (block.points > 1) integrateCurls(block, 1 / material.conductivity, regionCurl);
+        if (isLinear(material.law)) scalar.integrate(block, material.law, scalar.allocate(size), { K: regionMass });
+        else nonlinear.push({ block, law: material.law });
+      }
+      scalar.combine(mass, one, mass, one, regionMass);
+      scalar.combine(curl, one, curl, one, regionCurl);
+      return { M: withoutZeros(pattern, regionMass), C: withoutZeros(pattern, regionCurl), nonlinear };
+    });
+    [this.mass, this.curl] = [mass, curl];
+    const nonlinear = this.byRegion.flatMap((terms) => terms.nonlinear);
+    this.total = { M: withoutZeros(pattern, mass), C: withoutZeros(pattern, curl), nonlinear };
+  }
+
+  /** The values of M + Δt C on the pattern. */
+  linearPart(dt: number): Float64Array {
+    return this.mass.map((value, p) => value + dt * this.curl[p]);
+  }
+}

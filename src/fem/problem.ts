@@ -1,0 +1,205 @@
+import { lanesOf, type Lanes } from '../linalg/kernels.js';
+import type { LinearSolver, LinearSystem } from '../linalg/solver.js';
+import { computeFlux, joulePower } from './operators.js';
+import { Predictor } from './predictor.js';
+import type { Workspace } from './workspace.js';
+
+/** Joule and magnetic power, for each lane, cell or region. */
+export interface Powers {
+  readonly joule: Float64Array;
+  readonly magnetic: Float64Array;
+}
+
+/** A term of the weak form whose law is solved for elsewhere: the composites of a device. */
+export interface Coupling {
+  /** Its flux is an affine function of x, and its tangent is exact and depends on Δt alone. */
+  readonly linear: boolean;
+  begin(dt: number): void;
+  /** Adds ∫ B·v, to about a relative `accuracy`. Returns the relative error that is left in it. */
+  addFlux(x: Float64Array, flux: Float64Array, accuracy: number): Promise<number>;
+  /** Adds ∫ (∂B/∂H) u·v at the field of the last `addFlux`. */
+  addTangent(x: Float64Array, K: Float64Array): Promise<void>;
+  /** Its total Joule and magnetic power at that field. */
+  powers(): [number, number];
+}
+
+/** The error allowed in the sensitivities. It enters the tangent squared, and never the residual. */
+const SENSITIVITY_ERROR = Number(process.env.SE ?? 0.03);
+
+/**
+ * One backward Euler step after another, for a device or for a batch of cells in lanes. A step is the minimum of
+ * Π(x) = ∫ w*(h) − ∫ b_old·h + Δt/2 ∫ ρ |curl h|² over the free unknowns, whose gradient is R and Hessian K.
+ */
+export class Problem {
+  readonly x: Float64Array;
+  /** ∂²Π/∂u² over the ports u with the free unknowns at their minimum, as [port][port] lanes. */
+  readonly portTangent: Lanes[] = [];
+  /** The relative error that the coupling reported last. */
+  couplingError = 0;
+  dt = NaN;
+  /** ∫ b·v at x, and at the last accepted step. */
+  private readonly flux: Float64Array;
+  private readonly oldFlux: Float64Array;
+  /** ∂x/∂u for each port u: −K⁻¹G in the free rows. */
+  private readonly sensitivities: Float64Array[];
+  private readonly predictor: Predictor;
+  private readonly one: Lanes;
+  private readonly minusOne: Lanes;
+  /** Δh·Δb of the step in hand, and the largest of any accepted step. */
+  private energy: Lanes;
+  private peakEnergy: Lanes;
+  /** The Δt of the last tangent. */
+  private tangentDt = NaN;
+  /** The solver's factor is a good one for x. */
+  private factorFits = false;
+
+  constructor(
+    readonly workspace: Workspace,
+    private readonly solver: LinearSolver,
+    readonly coupling?: Coupling,
+  ) {
+    const { kernels, operators } = workspace;
+    const { free, ports } = operators.space;
+    const vector = (): Float64Array => kernels.allocate(operators.size);
+    [this.x, this.flux, this.oldFlux] = [vector(), vector(), vector()];
+    this.sensitivities = Array.from({ length: ports }, (_, port) =>
+      vector().fill(1, (free + port) * kernels.width, (free + port + 1) * kernels.width),
+    );
+    this.predictor = new Predictor(kernels, operators.size, free);
+    [this.one, this.minusOne] = [lanesOf(kernels.width, 1), lanesOf(kernels.width, -1)];
+    this.energy = this.peakEnergy = lanesOf(kernels.width, 0);
+  }
+
+  get width(): number {
+    return this.workspace.kernels.width;
+  }
+
+  /** One Newton step solves it. */
+  get linear(): boolean {
+    return this.workspace.operators.total.nonlinear.length === 0 && (this.coupling?.linear ?? true);
+  }
+
+  get oldX(): Float64Array {
+    return this.predictor.last;
+  }
+
+  /** Over the free unknowns. */
+  dot(a: Float64Array, b: Float64Array): Lanes {
+    return this.workspace.kernels.dot(this.workspace.operators.space.free, a, b);
+  }
+
+  /** Starts a step from the accepted ones. Anything tried since then is forgotten. */
+  async begin(dt: number): Promise<void> {
+    this.dt = dt;
+    this.coupling?.begin(dt);
+    this.predictor.predict(this.x);
+    if (Number.isNaN(this.tangentDt)) {
+      await this.evaluate(1);
+      await this.solveTangent(() => Infinity, true);
+    }
+    this.factorFits = false;
+  }
+
+  /** Sets the ports, [port] lanes. The field follows along the tangent: a bare jump would saturate the iron falsely. */
+  drive(values: readonly Lanes[]): void {
+    const { kernels, operators } = this.workspace;
+    values.forEach((value, port) => {
+      const first = (operators.space.free + port) * this.width;
+      const jump = value.map((wanted, lane) => wanted - this.x[first + lane]);
+      kernels.combine(this.x, this.one, this.x, jump, this.sensitivities[port]);
+      this.x.set(value, first);
+    });
+    if (this.solver.direct) this.factorFits = false;
+  }
+
+  /** Adds α times Newton's correction to x. */
+  advance(alpha: Lanes): void {
+    this.workspace.kernels.combine(this.x, this.one, this.x, alpha, this.workspace.correction);
+  }
+
+  /** Computes the residual R = ∫ (b − b_old)·v + Δt C x. */
+  async evaluate(accuracy: number): Promise<void> {
+    const { kernels, operators, change, deficit } = this.workspace;
+    const { x, flux, one, minusOne } = this;
+    (globalThis as any).ne = ((globalThis as any).ne ?? 0) + 1;
+    computeFlux(kernels, operators.total, x, flux);
+    if (this.coupling) this.couplingError = await this.coupling.addFlux(x, flux, accuracy);
+    kernels.combine(change, one, flux, minusOne, this.oldFlux);
+    kernels.combine(deficit, minusOne, flux, one, this.oldFlux);
+    kernels.addProduct(deficit, -this.dt, operators.total.C, x);
+    this.solver.forget();
+    const before = kernels.dot(operators.size, this.oldX, change);
+    const stored = kernels.dot(operators.size, x, flux);
+    // The share of the stored energy keeps the scale above round-off when the field barely moves.
+    this.energy = kernels.dot(operators.size, x, change).map((now, lane) => now - before[lane] + 1e-6 * stored[lane]);
+  }
+
+  /** The square of the size of a step in the energy norm, against which errors are measured. */
+  scale(): Lanes {
+    return this.energy.map((energy, lane) => Math.max(energy, this.peakEnergy[lane], 1e-300));
+  }
+
+  /** About Rᵀ K⁻¹ R, the square of the error in the energy norm, if the solver can tell without a new tangent. */
+  estimate(): Lanes | undefined {
+    return this.factorFits ? this.solver.estimate(this.workspace.deficit) : undefined;
+  }
+
+  /** Computes Newton's correction −K⁻¹R; if asked, or if that comes cheap, also the sensitivities and the port tangent. */
+  async solveTangent(target: LinearSystem['target'], withPorts: boolean): Promise<void> {
+    const { kernels, operators, K, deficit, correction, scratch, portScratch } = this.workspace;
+    const unchanged = this.linear && this.tangentDt === this.dt && this.width === 1;
+    if (!unchanged) {
+      (globalThis as any).na = ((globalThis as any).na ?? 0) + 1;
+      this.workspace.assemble(this.dt, this.x);
+      await this.coupling?.addTangent(this.x, K);
+      if (this.linear) this.solver.expire();
+    }
+    const needsPorts = !unchanged && (withPorts || this.solver.direct || !this.factorFits);
+    const ports = (needsPorts ? this.sensitivities : []).map((v, port): LinearSystem => {
+      const r = portScratch[port];
+      kernels.multiply(r, operators.pattern, K, v);
+      const energy = kernels.dot(operators.size, v, r);
+      const known = this.portTangent.at(port * (operators.space.ports + 1));
+      kernels.combine(r, this.minusOne, r, lanesOf(this.width, 0), r);
+      return { v, r, target: (_, lane) => SENSITIVITY_ERROR ** 2 * (known ? Math.min(energy[lane], known[lane]) : 1e-8 * energy[lane]) };
+    });
+    scratch.set(deficit);
+    this.solver.solve(K, [{ v: correction.fill(0), r: deficit, target }, ...ports], unchanged);
+    deficit.set(scratch);
+    ports.forEach(({ v }, a) => {
+      ports.slice(0, a + 1).forEach(({ r }, b) => {
+        const entry = kernels.dot(operators.size, v, r).map((value) => -value);
+        this.portTangent[a * ports.length + b] = this.portTangent[b * ports.length + a] = entry;
+      });
+    });
+    this.tangentDt = this.dt;
+    this.factorFits = true;
+  }
+
+  /** ∂Π/∂u at the minimum, to first order in R: Δt times a coil's voltage, or the cell's volume times ΔB. */
+  reaction(port: number): Lanes {
+    const { kernels, operators, deficit } = this.workspace;
+    return kernels.dot(operators.size, this.sensitivities[port], deficit).map((value) => -value);
+  }
+
+  /** ∫ b·∂h/∂u at the last accepted step. */
+  oldPortFlux(port: number): Lanes {
+    const first = (this.workspace.operators.space.free + port) * this.width;
+    return this.oldFlux.subarray(first, first + this.width);
+  }
+
+  /** ∫ ρ |j|² and ∫ h·(b − b_old)/Δt at the last evaluation. */
+  powers(): Powers {
+    const { kernels, operators, change, scratch } = this.workspace;
+    return {
+      joule: joulePower(kernels, operators.total, this.x, scratch),
+      magnetic: kernels.dot(operators.size, this.x, change).map((work) => work / this.dt),
+    };
+  }
+
+  accept(): void {
+    this.predictor.accept(this.x);
+    this.oldFlux.set(this.flux);
+    this.peakEnergy = this.scale();
+  }
+}

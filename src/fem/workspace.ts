@@ -1,0 +1,48 @@
+import { factorsFor, type Factor } from '../linalg/factor.js';
+import { LinearSolver, SolverSpace } from '../linalg/solver.js';
+import type { Backend, Kernels } from './backend.js';
+import type { Operators } from './operators.js';
+
+/** What problems of one structure share. They take turns with it, so its vectors belong to the one that ran last. */
+export class Workspace {
+  /** The tangent matrix, [entry][lane]. */
+  readonly K: Float64Array;
+  /** −R, the right-hand side of Newton's method. */
+  readonly deficit: Float64Array;
+  /** The change of the flux vector since the last accepted step. */
+  readonly change: Float64Array;
+  /** Newton's correction. */
+  readonly correction: Float64Array;
+  readonly scratch: Float64Array;
+  /** One more vector for each port. */
+  readonly portScratch: Float64Array[];
+  private readonly solverSpace: SolverSpace;
+  private readonly nextFactor: () => Factor;
+  private linear: { dt: number; values: Float64Array } | undefined;
+
+  constructor(
+    backend: Backend,
+    readonly kernels: Kernels,
+    readonly operators: Operators,
+  ) {
+    const { pattern, space, size } = operators;
+    const vector = (): Float64Array => kernels.allocate(size);
+    this.K = kernels.allocate(pattern.row.length);
+    [this.deficit, this.change, this.correction, this.scratch] = [vector(), vector(), vector(), vector()];
+    this.portScratch = Array.from({ length: space.ports }, vector);
+    this.solverSpace = new SolverSpace(kernels, pattern, space.free);
+    this.nextFactor = factorsFor(backend, kernels, pattern, space.free);
+  }
+
+  newSolver(): LinearSolver {
+    return new LinearSolver(this.solverSpace, this.nextFactor());
+  }
+
+  /** K = M + Δt C + ∫ (∂b/∂h) u·v at the field x. */
+  assemble(dt: number, x: Float64Array): void {
+    const { kernels, operators, K } = this;
+    if (this.linear?.dt !== dt) this.linear = { dt, values: operators.linearPart(dt) };
+    kernels.broadcast(K, this.linear.values);
+    for (const { block, law } of operators.total.nonlinear) kernels.integrate(block, law, x, { K });
+  }
+}

@@ -1,0 +1,104 @@
+import type { CholmodAddon } from '../native/addons.js';
+import type { Lanes, LinearKernels } from './kernels.js';
+import { minimumDegree } from './minimum-degree.js';
+import type { Pattern } from './sparse.js';
+import { analyse, type Supernodes } from './supernodes.js';
+
+/** A Cholesky factor of the leading block of a matrix in lanes. */
+export interface Factor {
+  /** One factor serves all lanes, so it can only precondition them. */
+  readonly shared: boolean;
+  /** About what a factorisation costs, counted in solves. */
+  readonly cost: number;
+  /** False if K is not positive definite. A shared factor takes the lanes' matrices with these weights. */
+  factorise(K: Float64Array, weights: Lanes): boolean;
+  /** z = K⁻¹ r, for each pair. */
+  solve(z: Float64Array[], r: Float64Array[]): void;
+}
+
+export interface Libraries {
+  readonly scalar: LinearKernels;
+  readonly cholmod?: CholmodAddon;
+}
+
+/** Multiply–adds for each entry of L, above which a lane cannot afford its own factor: sweeps are then bound by memory. */
+const SHARE_ABOVE = 40;
+/** Multiply–adds of one factorisation, above which CHOLMOD's BLAS is faster than our kernels. */
+const CHOLMOD_ABOVE = 2e9;
+
+/** A solve takes two multiply–adds for each entry of L, at about a quarter of the rate of a factorisation. */
+const costInSolves = (work: number, entries: number): number => work / (8 * Math.max(entries, 1));
+
+const entriesOf = ({ panel }: Supernodes): number => panel[panel.length - 1];
+
+function ownFactor(kernels: LinearKernels, structure: Supernodes): Factor {
+  const L = kernels.allocate(entriesOf(structure));
+  return {
+    shared: false,
+    cost: costInSolves(structure.work, entriesOf(structure)),
+    factorise: (K) => kernels.factorise(L, structure, K),
+    solve: (z, r) => kernels.solve(z, structure, L, r),
+  };
+}
+
+function sharedFactors(scalar: LinearKernels, kernels: LinearKernels, pattern: Pattern, structure: Supernodes): () => Factor {
+  const { width } = kernels;
+  const mean = scalar.allocate(pattern.row.length);
+  const exact = scalar.allocate(entriesOf(structure));
+  return () => {
+    const L = new Float32Array(kernels.allocate(Math.ceil(exact.length / width / 2)).buffer, 0, exact.length);
+    return {
+      shared: true,
+      cost: costInSolves(structure.work, exact.length) / 2,
+      factorise(K, weights) {
+        for (let p = 0; p < mean.length; p++) {
+          let sum = 0;
+          for (let lane = 0; lane < width; lane++) sum += weights[lane] * K[p * width + lane];
+          mean[p] = sum;
+        }
+        const positive = scalar.factorise(exact, structure, mean);
+        L.set(exact);
+        return positive;
+      },
+      solve: (z, r) => kernels.solveShared(z, structure, L, r),
+    };
+  };
+}
+
+const cholmodStates = new FinalizationRegistry((release: () => void) => release());
+
+/** CHOLMOD's order for a pattern, and its factor where the system is large enough to want it. */
+function analyseWithCholmod(cholmod: CholmodAddon, pattern: Pattern, size: number, lone: boolean): Factor | Int32Array {
+  const state = new Uint8Array(cholmod.stateBytes());
+  const order = new Int32Array(size);
+  const facts = new Float64Array(2);
+  cholmod.analyse(state, pattern.start, pattern.row, order, facts, Number(!lone));
+  const [entries, work] = facts;
+  if (!lone || work < CHOLMOD_ABOVE) {
+    cholmod.release(state);
+    return order;
+  }
+  const factor: Factor = {
+    shared: false,
+    cost: costInSolves(work, entries),
+    factorise: (K) => cholmod.factorise(state, pattern.start, K) === 1,
+    solve: (z, r) => r.forEach((right, k) => cholmod.solve(state, z[k], right)),
+  };
+  cholmodStates.register(factor, cholmod.release.bind(undefined, state));
+  return factor;
+}
+
+/**
+ * Analyses the first `size` unknowns of a pattern once, and returns a source of factors for it.
+ * Shared factors are distinct. Any other is the same each time, since its users take turns.
+ */
+export function factorsFor({ scalar, cholmod }: Libraries, kernels: LinearKernels, pattern: Pattern, size: number): () => Factor {
+  const lone = kernels.width === 1;
+  const found = cholmod && size > 0 ? analyseWithCholmod(cholmod, pattern, size, lone) : minimumDegree(pattern, size);
+  if (!(found instanceof Int32Array)) return () => found;
+  const structure = analyse(pattern, found);
+  if (process.env.DBG) console.error('factor', size, pattern.row.length, entriesOf(structure), structure.work, structure.column.length);
+  if (!lone && structure.work > SHARE_ABOVE * entriesOf(structure)) return sharedFactors(scalar, kernels, pattern, structure);
+  const factor = ownFactor(kernels, structure);
+  return () => factor;
+}

@@ -1,0 +1,68 @@
+import { emptyUpscale, type CellSet, type Upscale } from '../cell/cell-set.js';
+import { makeBlock, type Block } from '../fem/block.js';
+import { integrate, type Response } from '../fem/integrate.js';
+import type { Operators } from '../fem/operators.js';
+import type { Coupling, Powers } from '../fem/problem.js';
+
+/** The macro problem's term over its composites. H is constant on an element, so each has one cell. */
+export class Composites implements Coupling {
+  private readonly block: Block;
+  private readonly H: Float64Array;
+  private last: Upscale;
+  private dt = NaN;
+  private newStep = true;
+
+  /** With `separateTangent`, T takes solves of its own, and so is asked for only when it is needed. */
+  constructor(
+    operators: Operators,
+    readonly elements: readonly number[],
+    private readonly cells: CellSet,
+    readonly linear: boolean,
+    private readonly separateTangent: boolean,
+  ) {
+    this.block = makeBlock(operators.space, operators.pattern, elements, operators.depth);
+    this.H = new Float64Array(elements.length * this.block.dim);
+    this.last = emptyUpscale(elements.length, this.block.dim);
+  }
+
+  begin(dt: number): void {
+    [this.dt, this.newStep] = [dt, true];
+  }
+
+  async addFlux(x: Float64Array, flux: Float64Array, accuracy: number): Promise<number> {
+    const { dim } = this.block;
+    integrate(this.block, (cell, h) => this.H.set(h.subarray(0, dim), cell * dim), x);
+    await this.exchange(accuracy, !this.separateTangent);
+    integrate(this.block, this.upscaled, x, { flux });
+    return this.last.error;
+  }
+
+  async addTangent(x: Float64Array, K: Float64Array): Promise<void> {
+    if (this.separateTangent) await this.exchange(0, true);
+    integrate(this.block, this.upscaled, x, { K });
+  }
+
+  powers(): [number, number] {
+    return this.total(this.last, 0, this.elements.length);
+  }
+
+  /** The Joule and magnetic power of cells first … end − 1: their averages times their elements' volumes. */
+  total({ joule, magnetic }: Powers, first: number, end: number): [number, number] {
+    const { geometry, dim } = this.block;
+    const sum = (density: Float64Array): number =>
+      density.subarray(first, end).reduce((power, value, k) => power + value * geometry[(first + k) * (1 + dim)], 0);
+    return [sum(joule), sum(magnetic)];
+  }
+
+  private async exchange(accuracy: number, wantTangent: boolean): Promise<void> {
+    const { dt, newStep, H } = this;
+    this.last = await this.cells.solve({ dt, newStep, accuracy, wantTangent, H });
+    this.newStep = false;
+  }
+
+  private readonly upscaled: Response = (cell, _, b, tangent) => {
+    const { dim } = this.block;
+    for (let a = 0; a < dim; a++) b[a] = this.last.B[cell * dim + a];
+    for (let k = 0; k < dim * dim; k++) tangent[k] = this.last.T[cell * dim * dim + k];
+  };
+}

@@ -1,0 +1,32 @@
+/** H/m */
+export const MU_0 = 4e-7 * Math.PI;
+
+/** The Fröhlich–Kennelly law b = (μ0 + χ / (1 + χ|h|/b_s)) h. It is linear where b_s is infinite. */
+export interface Law {
+  /** χ = (μr − 1) μ0, in H/m. */
+  readonly chi: number;
+  /** b_s, in T. */
+  readonly saturation: number;
+}
+
+export interface Material {
+  /** σ, in S/m. Zero for an insulator. */
+  readonly conductivity: number;
+  readonly law: Law;
+}
+
+export function makeLaw(relativePermeability: number, saturation = Infinity): Law {
+  return { chi: (relativePermeability - 1) * MU_0, saturation };
+}
+
+export function isLinear(law: Law): boolean {
+  return law.chi === 0 || law.saturation === Infinity;
+}
+
+/** The law at one point: b = μ h and ∂b/∂h = μ I + γ h hᵀ. Writes [μ, γ] for the field strength |h|. */
+export function permeability({ chi, saturation }: Law, strength: number, out: Float64Array): void {
+  const k = chi / saturation;
+  const t = 1 / (1 + k * strength);
+  out[0] = MU_0 + chi * t;
+  out[1] = strength > 0 ? (-chi * k * t * t) / strength : 0;
+}

@@ -1,0 +1,13 @@
+// All kernels, compiled once for each instruction set and width. TABLE names this build's entry point.
+// src/fem/native-kernels.ts gives the order of the arguments, and the TypeScript twins their meaning.
+#include "lanes.h"
+
+#include "cholesky.h"
+#include "elements.h"
+#include "products.h"
+#include "solves.h"
+
+const Kernel TABLE[] = {
+    {"dot", dot},           {"combine", combine},     {"broadcast", broadcast}, {"addProduct", add_product},
+    {"multiply", multiply}, {"factorise", factorise}, {"solve", solve},         {"solveShared", solve_shared},
+    {"integrate", integrate}, {NULL, NULL}};

@@ -1,0 +1,37 @@
+/** The content of run.json. docs/results.md describes each key. */
+export interface RunRecord {
+  /** Of this format. */
+  readonly version: 1;
+  /** The release that wrote it. */
+  readonly mesoflux: string;
+  readonly status: 'running' | 'complete' | 'failed';
+  readonly error?: string;
+  readonly transport: 'threads' | 'mpi';
+  readonly ranks: number;
+  readonly backend: 'native' | 'reference';
+  readonly kernels: string;
+  readonly cholmod: boolean;
+  readonly cells: number;
+  readonly steps: number;
+  readonly macro_iterations: number;
+  readonly wall_s: number;
+  readonly cpu_s: number;
+  readonly peak_memory_bytes: number;
+  /** Rank 0's wall time. */
+  readonly phases: Readonly<Record<'setup_s' | 'macro_s' | 'waiting_s' | 'output_s', number>>;
+  readonly by_rank: readonly Readonly<Record<'rank' | 'cells' | 'setup_s' | 'cells_s', number>>[];
+  readonly last_period: LastPeriod;
+  /** With its defaults filled in. */
+  readonly case: unknown;
+}
+
+/** Figures over the last period, or over the whole run if that is shorter. */
+export interface LastPeriod {
+  readonly periods: number;
+  /** By column of globals.csv: the Joule powers. */
+  readonly mean: Readonly<Record<string, number>>;
+  /** By column: the largest magnitudes of voltages and flux densities. */
+  readonly peak: Readonly<Record<string, number>>;
+  /** P_eddy/P_mag, the ratio of the peaks, by region that has losses. A single cell is named "cell". */
+  readonly eddy_to_magnetic: Readonly<Record<string, number>>;
+}

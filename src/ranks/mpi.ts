@@ -1,0 +1,103 @@
+import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { InputError, messageOf } from '../errors.js';
+import { loadMpi, type MpiAddon } from '../native/addons.js';
+import type { Launch } from './launcher.js';
+import type { Link, Transport } from './transport.js';
+import { CellWorker } from './worker.js';
+
+/** Milliseconds between probes. A blocking receive would burn a core, and starve ranks that share it. */
+const [SHORTEST_NAP, LONGEST_NAP] = [0.02, 2];
+const alarm = new Int32Array(new SharedArrayBuffer(4));
+
+/** This process's place in MPI_COMM_WORLD. MPI starts once in a process, and ends with it. */
+export class World {
+  /** Rank 0 counts on this rank, or this rank on its workers. To leave now would hang the others. */
+  private busy = false;
+
+  private constructor(
+    private readonly mpi: MpiAddon,
+    readonly rank: number,
+    readonly size: number,
+  ) {
+    process.on('exit', (status) => (this.busy ? mpi.abort(status || 1) : mpi.finish()));
+  }
+
+  private static joined: Promise<World> | undefined;
+
+  static join(launch: Launch): Promise<World> {
+    return (World.joined ??= World.start(launch));
+  }
+
+  private static async start(launch: Launch): Promise<World> {
+    const mpi = await loadMpi(launch.compilers).catch((error: unknown) => {
+      throw new Error(
+        `This job was started by an MPI launcher, but the MPI binding cannot be built: ${messageOf(error)}. ` +
+          "Load your MPI's module or install its development package, or name its compiler in MESOFLUX_MPICC.",
+      );
+    });
+    const place = new Int32Array(2);
+    mpi.start(place);
+    const world = new World(mpi, place[0], place[1]);
+    if (launch.size !== undefined && launch.size !== world.size) {
+      throw new InputError(
+        `The launcher started ${launch.size} ranks, but MPI sees ${world.size}: the two do not belong together. ` +
+          'Name the right compiler in MESOFLUX_MPICC; with srun, give --mpi=pmix for Open MPI or --mpi=pmi2 for MPICH.',
+      );
+    }
+    return world;
+  }
+
+  /** The next message from any rank. Naps grow with the wait, so they add about a tenth to it. */
+  private async receive(): Promise<{ source: number; bytes: Uint8Array }> {
+    const found = new Int32Array(2);
+    for (let nap = SHORTEST_NAP; !this.mpi.probe(found); nap = Math.min(1.1 * nap, LONGEST_NAP)) {
+      Atomics.wait(alarm, 0, 0, nap);
+      if (nap === LONGEST_NAP) await yieldToEvents();
+    }
+    const bytes = new Uint8Array(found[1]);
+    this.mpi.receive(found[0], bytes);
+    return { source: found[0], bytes };
+  }
+
+  /** On any rank but 0: solves cells until the run is over. */
+  async serve(): Promise<void> {
+    this.busy = true;
+    for (const worker = new CellWorker(); !worker.finished; ) {
+      this.mpi.send(0, await worker.handle((await this.receive()).bytes));
+    }
+    this.busy = false;
+  }
+
+  /** On rank 0. */
+  transport(): Transport {
+    this.busy = true;
+    const waiting = new Map<number, (reply: Uint8Array) => void>();
+    const collect = async (): Promise<void> => {
+      // Lets the caller send to every rank first.
+      await yieldToEvents();
+      while (waiting.size > 0) {
+        const { source, bytes } = await this.receive();
+        waiting.get(source)?.(bytes);
+        waiting.delete(source);
+      }
+    };
+    let collecting = Promise.resolve();
+    const linkTo =
+      (rank: number): Link =>
+      (request) =>
+        new Promise((resolve) => {
+          this.mpi.send(rank, request);
+          if (waiting.size === 0) collecting = collecting.then(collect);
+          waiting.set(rank, resolve);
+        });
+    return {
+      name: 'mpi',
+      links: Array.from({ length: this.size - 1 }, (_, k) => linkTo(k + 1)),
+      separateProcesses: true,
+      close: () => {
+        this.busy = false;
+        return Promise.resolve();
+      },
+    };
+  }
+}
