@@ -44,7 +44,10 @@ function factsOf(mesh: Mesh): MeshFacts {
  *
  * @throws InputError
  */
-export function check(file: string, { set, onNotice = () => undefined }: CheckOptions = {}): Promise<MeshReport | CaseReport> {
+export function check(
+  file: string,
+  { set, onNotice = () => undefined }: CheckOptions = {},
+): Promise<MeshReport | CaseReport> {
   return new Promise((resolve) => {
     const context = { file, notify: onNotice };
     if (/\.(msh\d*|geo)$/i.test(file)) {

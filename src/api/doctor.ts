@@ -20,7 +20,9 @@ function program(name: string, command: string, remedy: string): Finding {
 
 async function mpi(): Promise<Finding> {
   const { MESOFLUX_MPICC } = process.env;
-  const installed = (MESOFLUX_MPICC ? [MESOFLUX_MPICC] : ['mpicc', 'mpicc.openmpi', 'mpicc.mpich']).filter(describeMpiCompiler);
+  const installed = (MESOFLUX_MPICC ? [MESOFLUX_MPICC] : ['mpicc', 'mpicc.openmpi', 'mpicc.mpich']).filter(
+    describeMpiCompiler,
+  );
   try {
     if (installed.length === 0) throw new Error('no mpicc');
     for (const compiler of installed) await buildMpi([compiler]);

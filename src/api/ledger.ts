@@ -47,7 +47,9 @@ export class Ledger {
     const window = (this.window = new PeriodWindow(columns, 1 / (model.time.frequency * model.time.dt)));
     return (status, usages = []) => {
       const wall = now() - this.started;
-      const others = ranks.transport.separateProcesses ? usages.filter(({ rank }) => rank > 0).map(({ usage }) => usage) : [];
+      const others = ranks.transport.separateProcesses
+        ? usages.filter(({ rank }) => rank > 0).map(({ usage }) => usage)
+        : [];
       const processes = [processUsage(), ...others];
       return {
         version: 1,
@@ -64,8 +66,18 @@ export class Ledger {
         wall_s: wall,
         cpu_s: processes.reduce((sum, { cpuS }) => sum + cpuS, -this.cpuBefore),
         peak_memory_bytes: processes.reduce((sum, { peakMemoryBytes }) => sum + peakMemoryBytes, 0),
-        phases: { setup_s: setup, macro_s: wall - setup - ranks.waited - this.output, waiting_s: ranks.waited, output_s: this.output },
-        by_rank: usages.map(({ rank, cells, usage }) => ({ rank, cells, setup_s: usage.setupS, cells_s: usage.cellsS })),
+        phases: {
+          setup_s: setup,
+          macro_s: wall - setup - ranks.waited - this.output,
+          waiting_s: ranks.waited,
+          output_s: this.output,
+        },
+        by_rank: usages.map(({ rank, cells, usage }) => ({
+          rank,
+          cells,
+          setup_s: usage.setupS,
+          cells_s: usage.cellsS,
+        })),
         last_period: window.summary(),
         case: entry,
       };

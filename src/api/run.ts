@@ -50,7 +50,9 @@ async function solve(file: string, options: RunOptions, ranks: Ranks): Promise<R
   const { entry, model } = loadCase({ file, notify: onNotice }, options.set);
   const backend = await loadBackend(model.settings.backend);
   if (backend.missing.kernels) {
-    onNotice(`The C kernels cannot be built (${backend.missing.kernels}), so this run is in plain TypeScript, and slow.`);
+    onNotice(
+      `The C kernels cannot be built (${backend.missing.kernels}), so this run is in plain TypeScript, and slow.`,
+    );
   }
   const simulation = await assemble(model, backend, ranks);
   const folder = new ResultFolder(out, simulation.columns, force);
@@ -82,7 +84,8 @@ export async function run(file: string, options: RunOptions = {}): Promise<RunRe
   if (world && world.rank > 0) return world.serve().then(() => undefined);
 
   const { threads = availableParallelism() } = options;
-  if (world && options.threads !== undefined) options.onNotice?.('--threads is ignored under MPI: each rank takes one core.');
+  if (world && options.threads !== undefined)
+    options.onNotice?.('--threads is ignored under MPI: each rank takes one core.');
   if (!world && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
     throw new InputError(`--threads must be a whole number from 1 to ${MOST_THREADS}.`);
   }

@@ -16,21 +16,32 @@ function fixedFacets(context: Context, loaded: LoadedMesh, names: string[]): num
       const facet = corners[0] < 0 ? -1 : facets.find(corners);
       if (facet < 0) refuse(context, key, `"${name}" does not share its nodes with the regions of ${mesh.source}.`);
       if (facetSides[2 * facet + 1] >= 0) {
-        refuse(context, key, `"${name}" lies inside the model at ${placeOf(mesh, corners)}. Name only outer boundaries.`);
+        refuse(
+          context,
+          key,
+          `"${name}" lies inside the model at ${placeOf(mesh, corners)}. Name only outer boundaries.`,
+        );
       }
       return facet;
     });
   });
 }
 
-function coilPaths(context: Context, loaded: LoadedMesh, regions: DeviceRegion[], coils: DeviceCase['coils']): CoilPath[] {
+function coilPaths(
+  context: Context,
+  loaded: LoadedMesh,
+  regions: DeviceRegion[],
+  coils: DeviceCase['coils'],
+): CoilPath[] {
   const conducts = conductorsOf(elementCount(loaded.mesh), regions);
   const users = new Map<number, string>();
   const conductor = (key: string, name: string): number[] => {
     const elements = [...new Set(findGroup(context, key, loaded, 'regions', name).members)];
     for (const e of elements) {
-      if (!conducts[e]) refuse(context, key, `"${name}" does not conduct. A massive coil needs a material with a conductivity.`);
-      if (users.has(e)) refuse(context, key, `"${name}" is already used by ${users.get(e)}. A conductor belongs to one coil.`);
+      if (!conducts[e])
+        refuse(context, key, `"${name}" does not conduct. A massive coil needs a material with a conductivity.`);
+      if (users.has(e))
+        refuse(context, key, `"${name}" is already used by ${users.get(e)}. A conductor belongs to one coil.`);
       users.set(e, key);
     }
     return elements;
@@ -42,7 +53,11 @@ function coilPaths(context: Context, loaded: LoadedMesh, regions: DeviceRegion[]
     const { go = [], return: back = [], region = [], through, direction } = coil;
     if (loaded.mesh.dim === 2) {
       if (go.length + back.length === 0 || (coil.region ?? through ?? direction)) {
-        refuse(context, key, 'the mesh is 2D, so give "go" and "return", and none of "region", "through" and "direction".');
+        refuse(
+          context,
+          key,
+          'the mesh is 2D, so give "go" and "return", and none of "region", "through" and "direction".',
+        );
       }
       const bars = [
         ...go.map((group) => ({ elements: conductor(`${key}.go`, group), sign: 1 })),
@@ -51,7 +66,11 @@ function coilPaths(context: Context, loaded: LoadedMesh, regions: DeviceRegion[]
       return { label, bars };
     }
     if (region.length === 0 || !through || !direction || (coil.go ?? coil.return)) {
-      refuse(context, key, 'the mesh is 3D, so give "region", "through" and "direction", and neither "go" nor "return".');
+      refuse(
+        context,
+        key,
+        'the mesh is 3D, so give "region", "through" and "direction", and neither "go" nor "return".',
+      );
     }
     if (direction.every((component) => component === 0)) {
       refuse(context, `${key}.direction`, 'is zero. Give the direction of the current at "through".');
@@ -64,7 +83,8 @@ export function loadDevice(context: Context, entry: DeviceCase, materials: Mater
   if (Object.keys(entry.coils).length === 0) refuse(context, 'coils', 'nothing drives the device. Add a coil.');
   const loaded = loadMesh(context, 'mesh', entry.mesh);
   const { mesh, topology } = loaded;
-  if (mesh.dim === 3 && entry.mesh.depth !== undefined) refuse(context, 'mesh.depth', 'only a 2D mesh has a depth. Remove it.');
+  if (mesh.dim === 3 && entry.mesh.depth !== undefined)
+    refuse(context, 'mesh.depth', 'only a 2D mesh has a depth. Remove it.');
   if (mesh.dim === 2) entry.mesh.depth ??= 1;
 
   const parts = partitionMesh(context, 'regions', loaded, Object.keys(entry.regions));
@@ -72,7 +92,11 @@ export function loadDevice(context: Context, entry: DeviceCase, materials: Mater
     const material = materials.get(`regions.${name}`, materialName);
     if ('law' in material) return { name, elements: parts[k], material };
     if (material.mesh.dim !== mesh.dim) {
-      refuse(context, `regions.${name}`, `the cell of "${materialName}" is ${material.mesh.dim}D, but the device is ${mesh.dim}D.`);
+      refuse(
+        context,
+        `regions.${name}`,
+        `the cell of "${materialName}" is ${material.mesh.dim}D, but the device is ${mesh.dim}D.`,
+      );
     }
     return { name, elements: parts[k], cell: material };
   });

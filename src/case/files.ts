@@ -14,7 +14,9 @@ export function readInput(file: string, referrer?: string): Buffer {
     return readFileSync(file);
   } catch (error) {
     const problem = `cannot read ${file}: ${REASONS[codeOf(error) ?? ''] ?? messageOf(error)}.`;
-    throw new InputError(referrer ? `${referrer}: ${problem} Paths are relative to the file that names them.` : problem);
+    throw new InputError(
+      referrer ? `${referrer}: ${problem} Paths are relative to the file that names them.` : problem,
+    );
   }
 }
 
@@ -31,7 +33,8 @@ export function readToml(file: string, referrer?: string): Table {
   const text = decodeText(readInput(file, referrer));
   // A comment in a legacy code page does no harm, but a name would be misread.
   const garbled = text.split('\n').findIndex((line) => /^[^#]*[\uFFFD\0]/.test(line));
-  if (garbled >= 0) throw new InputError(`${file}, line ${garbled + 1}: this is not UTF-8 text. Save the file as UTF-8.`);
+  if (garbled >= 0)
+    throw new InputError(`${file}, line ${garbled + 1}: this is not UTF-8 text. Save the file as UTF-8.`);
   try {
     return parse(text);
   } catch (error) {

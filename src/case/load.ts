@@ -19,14 +19,33 @@ function timeGrid(context: Context, { frequency, steps_per_period, periods, end,
   return refuse(context, 'time', 'give either "steps_per_period" and "periods", or "end" and "steps".');
 }
 
-function solverSettings({ scheme, cell_model, backend, tolerance, max_iterations, paper }: Case['solver']): SolverSettings {
+function solverSettings({
+  scheme,
+  cell_model,
+  backend,
+  tolerance,
+  max_iterations,
+  paper,
+}: Case['solver']): SolverSettings {
   const { cell_residual: cellResidual, ...tests } = paper;
-  return { scheme, cellModel: cell_model, backend, tolerance, maxIterations: max_iterations, paper: { ...tests, cellResidual } };
+  return {
+    scheme,
+    cellModel: cell_model,
+    backend,
+    tolerance,
+    maxIterations: max_iterations,
+    paper: { ...tests, cellResidual },
+  };
 }
 
-function loadDrivenCell(context: Context, { material, field }: CellCase['cell'], materials: Materials): DrivenCellModel {
+function loadDrivenCell(
+  context: Context,
+  { material, field }: CellCase['cell'],
+  materials: Materials,
+): DrivenCellModel {
   const cell = materials.get('cell.material', material);
-  if ('law' in cell) refuse(context, 'cell.material', `"${material}" is not a cell. Name a material with law = "cell".`);
+  if ('law' in cell)
+    refuse(context, 'cell.material', `"${material}" is not a cell. Name a material with law = "cell".`);
   const { dim } = cell.mesh;
   for (const key of ['amplitude', 'offset', 'phase_deg'] as const) {
     if (field[key].length < dim) refuse(context, `cell.field.${key}`, 'the cell is 3D, so give three components.');
@@ -35,7 +54,10 @@ function loadDrivenCell(context: Context, { material, field }: CellCase['cell'],
     }
   }
   const components = field.amplitude.slice(0, dim);
-  return { cell, field: components.map((amplitude, a) => ({ amplitude, offset: field.offset[a], phaseDegrees: field.phase_deg[a] })) };
+  return {
+    cell,
+    field: components.map((amplitude, a) => ({ amplitude, offset: field.offset[a], phaseDegrees: field.phase_deg[a] })),
+  };
 }
 
 /** Reads a case and its meshes, and checks all that can be checked without solving. `entry` is the case with its defaults. */
@@ -45,6 +67,7 @@ export function loadCase(context: Context, overrides: Overrides = {}): { entry: 
   const entry = validate<Case>('cell' in content ? cellCase : deviceCase, content, context.file);
   const time = timeGrid(context, entry.time);
   const materials = new Materials(context, entry.materials);
-  const subject = 'cell' in entry ? loadDrivenCell(context, entry.cell, materials) : loadDevice(context, entry, materials);
+  const subject =
+    'cell' in entry ? loadDrivenCell(context, entry.cell, materials) : loadDevice(context, entry, materials);
   return { entry, model: { subject, time, settings: solverSettings(entry.solver) } };
 }

@@ -32,7 +32,11 @@ export class Materials {
     if (Object.hasOwn(this.entries, name)) return this.entries[name];
     if (name === 'air') return AIR;
     const known = [...new Set(['air', ...Object.keys(this.entries)])].join(', ');
-    return refuse(this.context, key, `there is no material "${name}". Add [materials.${name}], or use one of: ${known}.`);
+    return refuse(
+      this.context,
+      key,
+      `there is no material "${name}". Add [materials.${name}], or use one of: ${known}.`,
+    );
   }
 
   private loadCell(key: string, entry: Extract<Entry, { law: 'cell' }>): MeshedCell {

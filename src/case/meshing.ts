@@ -35,7 +35,8 @@ function sourcesOf(script: string, referrer: string, found = new Map<string, Buf
 function assertSettable(name: string, sources: Buffer[], script: string, referrer: string): void {
   const code = sources.join('\n').replace(/\/\/.*|\/\*[^]*?\*\//g, '');
   const has = (pattern: string): boolean => new RegExp(pattern).test(code);
-  const isDefault = (): boolean => has(`DefineConstant\\s*\\[[^;]*\\b${name}\\s*[=,\\]]`) || has(`Exists\\s*\\(\\s*${name}\\b`);
+  const isDefault = (): boolean =>
+    has(`DefineConstant\\s*\\[[^;]*\\b${name}\\s*[=,\\]]`) || has(`Exists\\s*\\(\\s*${name}\\b`);
   if (/^\w+$/.test(name) && (isDefault() || (has(`\\b${name}\\b`) && !has(`\\b${name}\\s*=[^=]`)))) return;
   throw new InputError(
     `${referrer}.parameters.${name}: ${script} has no such parameter. Declare it there with DefineConstant[ ${name} = ... ].`,
@@ -43,7 +44,12 @@ function assertSettable(name: string, sources: Buffer[], script: string, referre
 }
 
 /** Meshes a .geo script, unless the cache has the mesh of the same sources and parameters. Returns the mesh's file. */
-export function meshScript(script: string, parameters: Parameters, referrer: string, notify: (text: string) => void): string {
+export function meshScript(
+  script: string,
+  parameters: Parameters,
+  referrer: string,
+  notify: (text: string) => void,
+): string {
   const sources = [...sourcesOf(script, `${referrer}.file`).values()];
   const settings = Object.keys(parameters)
     .sort()
@@ -51,7 +57,10 @@ export function meshScript(script: string, parameters: Parameters, referrer: str
       assertSettable(name, sources, script, referrer);
       return [typeof parameters[name] === 'number' ? '-setnumber' : '-setstring', name, String(parameters[name])];
     });
-  const hash = sources.reduce((sum, bytes) => sum.update(bytes).update('\0'), createHash('sha256').update(JSON.stringify(settings)));
+  const hash = sources.reduce(
+    (sum, bytes) => sum.update(bytes).update('\0'),
+    createHash('sha256').update(JSON.stringify(settings)),
+  );
   const folder = join(cacheFolder(), 'meshes');
   const target = join(folder, `${hash.digest('hex').slice(0, 24)}.msh`);
   if (existsSync(target)) return target;
@@ -71,7 +80,8 @@ export function meshScript(script: string, parameters: Parameters, referrer: str
     }
     const errors = stripVTControlCharacters(`${gmsh.stdout}\n${gmsh.stderr}`).match(/^Error.*/gm) ?? [];
     if (gmsh.status !== 0 || errors.length > 0 || !existsSync(partial)) {
-      const report = errors.slice(0, 5).join('\n') || (gmsh.error?.message ?? `It ended with ${gmsh.signal ?? gmsh.status}.`);
+      const report =
+        errors.slice(0, 5).join('\n') || (gmsh.error?.message ?? `It ended with ${gmsh.signal ?? gmsh.status}.`);
       throw new InputError(`${script}: Gmsh could not mesh it.\n${report}`);
     }
     renameSync(partial, target);

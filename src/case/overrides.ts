@@ -5,12 +5,14 @@ import type { Table } from './files.js';
 /** Dotted keys of a case, and the values that replace the file's. */
 export type Overrides = Readonly<Record<string, unknown>>;
 
-const isTable = (value: unknown): value is Table => typeof value === 'object' && value !== null && !Array.isArray(value);
+const isTable = (value: unknown): value is Table =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
 
 function pathOf(key: string): string[] {
   const path: string[] = [];
   try {
-    for (let node: unknown = parse(`${key} = 0`); isTable(node); node = Object.values(node)[0]) path.push(...Object.keys(node));
+    for (let node: unknown = parse(`${key} = 0`); isTable(node); node = Object.values(node)[0])
+      path.push(...Object.keys(node));
   } catch {
     path.length = 0;
   }

@@ -43,7 +43,13 @@ export function loadMesh(context: Context, key: string, { file, unit, parameters
 const nameOf = ({ name, tag }: Group): string => (name === undefined ? String(tag) : `"${name}" (${tag})`);
 
 /** A physical group by its name, or else by its number. */
-export function findGroup(context: Context, key: string, loaded: GroupedMesh, kind: 'regions' | 'boundaries', name: string): Group {
+export function findGroup(
+  context: Context,
+  key: string,
+  loaded: GroupedMesh,
+  kind: 'regions' | 'boundaries',
+  name: string,
+): Group {
   const groups = loaded[kind];
   const named = groups.filter((group) => group.name === name);
   if (named.length > 0) return { ...named[0], members: named.flatMap((group) => group.members) };
@@ -61,7 +67,11 @@ export function partitionMesh(context: Context, key: string, loaded: GroupedMesh
   const parts = names.map((name, k) =>
     findGroup(context, `${key}.${name}`, loaded, 'regions', name).members.filter((e) => {
       if (owner[e] >= 0 && owner[e] !== k) {
-        refuse(context, key, `"${names[owner[e]]}" and "${name}" overlap at ${placeOf(mesh, nodesOf(mesh, e))}. Keep one of them.`);
+        refuse(
+          context,
+          key,
+          `"${names[owner[e]]}" and "${name}" overlap at ${placeOf(mesh, nodesOf(mesh, e))}. Keep one of them.`,
+        );
       }
       const isNew = owner[e] < 0;
       owner[e] = k;

@@ -5,8 +5,13 @@ import { table } from './validation.js';
 
 const positive = z.number().positive();
 const vector = z.array(z.number()).min(2).max(3);
-const groupName = z.union([z.string(), z.int().transform(String)], { error: 'must be the name or number of a physical group' });
-const groupNames = z.preprocess((value) => (Array.isArray(value) || value === undefined ? value : [value]), z.array(groupName));
+const groupName = z.union([z.string(), z.int().transform(String)], {
+  error: 'must be the name or number of a physical group',
+});
+const groupNames = z.preprocess(
+  (value) => (Array.isArray(value) || value === undefined ? value : [value]),
+  z.array(groupName),
+);
 const regions = z.record(z.string(), z.string());
 
 const meshFile = {
@@ -28,7 +33,9 @@ const material = z.discriminatedUnion(
     }),
     table({ law: z.literal('cell'), mesh: table(meshFile), regions }),
   ],
-  { error: (issue) => (issue.code === 'invalid_union' ? 'must be "linear", "frohlich-kennelly" or "cell"' : undefined) },
+  {
+    error: (issue) => (issue.code === 'invalid_union' ? 'must be "linear", "frohlich-kennelly" or "cell"' : undefined),
+  },
 );
 
 const waveform = z.literal('sine');
@@ -59,7 +66,12 @@ const solver = table({
   reduction_tolerance: z.literal(0, { error: 'must be 0: nonlinear cells are solved at full order' }).default(0),
   tolerance: positive.lt(1).default(1e-7),
   max_iterations: z.int().min(1).max(1e6).default(200),
-  paper: table({ residual: test(1e-4), increment: test(1e-7), powers: test(1e-7), cell_residual: test(1e-8) }).prefault({}),
+  paper: table({ residual: test(1e-4), increment: test(1e-7), powers: test(1e-7), cell_residual: test(1e-8) })
+    .refine(
+      ({ residual, increment, powers }) => residual + increment + powers > 0,
+      'leave at least one stopping test on',
+    )
+    .prefault({}),
 });
 
 const common = {
@@ -84,7 +96,12 @@ export const cellCase = table({
   ...common,
   cell: table({
     material: z.string(),
-    field: table({ waveform, amplitude: vector, phase_deg: phases.default([0, 0, 0]), offset: vector.default([0, 0, 0]) }),
+    field: table({
+      waveform,
+      amplitude: vector,
+      phase_deg: phases.default([0, 0, 0]),
+      offset: vector.default([0, 0, 0]),
+    }),
   }),
 });
 

@@ -6,7 +6,9 @@ export function table<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Sh
   const known = Object.keys(shape).join(', ');
   return z.strictObject(shape, {
     error: (issue) =>
-      issue.code === 'unrecognized_keys' ? `unknown key ${issue.keys.map((key) => `"${key}"`).join(', ')}. The keys here are: ${known}` : undefined,
+      issue.code === 'unrecognized_keys'
+        ? `unknown key ${issue.keys.map((key) => `"${key}"`).join(', ')}. The keys here are: ${known}`
+        : undefined,
   });
 }
 
@@ -46,6 +48,8 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
 export function validate<Output>(schema: z.ZodType<Output>, content: unknown, file: string): Output {
   const result = schema.safeParse(content, { error: describe, jitless: true });
   if (result.success) return result.data;
-  const faults = result.error.issues.map(({ path, message }) => `${[file, path.join('.')].filter(Boolean).join(': ')}: ${message}.`);
+  const faults = result.error.issues.map(
+    ({ path, message }) => `${[file, path.join('.')].filter(Boolean).join(': ')}: ${message}.`,
+  );
   throw new InputError(faults.join('\n'));
 }

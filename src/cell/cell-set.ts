@@ -51,7 +51,10 @@ export function emptyUpscale(count: number, dim: number): Upscale {
 /** The error and history of several solves taken together. */
 export function hardest(solves: readonly Pick<Upscale, 'error' | 'history'>[]): Pick<Upscale, 'error' | 'history'> {
   return solves.reduce(
-    (a, b) => ({ error: Math.max(a.error, b.error), history: b.history.length > a.history.length ? b.history : a.history }),
+    (a, b) => ({
+      error: Math.max(a.error, b.error),
+      history: b.history.length > a.history.length ? b.history : a.history,
+    }),
     { error: 0, history: [] },
   );
 }

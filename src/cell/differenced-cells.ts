@@ -7,6 +7,7 @@ const PERTURBATION = 1e-4;
 /** The paper's tangent: forward differences of magnetostatic cells, one for each axis. */
 export class DifferencedCells implements CellSet {
   private last: { H: Float64Array; result: Upscale } | undefined;
+  private staticsBegun = false;
 
   constructor(
     private readonly cells: CellSet,
@@ -30,12 +31,13 @@ export class DifferencedCells implements CellSet {
     const { dim, statics } = this;
     const { H } = request;
     const cellOf = (k: number): number => Math.floor(k / dim);
-    const deltas = Array.from({ length: H.length / dim }, (_, cell) =>
-      PERTURBATION * Math.max(1, Math.hypot(...H.subarray(cell * dim, (cell + 1) * dim))),
+    const deltas = Array.from(
+      { length: H.length / dim },
+      (_, cell) => PERTURBATION * Math.max(1, Math.hypot(...H.subarray(cell * dim, (cell + 1) * dim))),
     );
-    // A static cell has no memory, so its steps only serve to start each solve from the one before.
-    const { B } = await statics.solve({ ...request, newStep: this.fresh });
-    this.fresh = false;
+    // A static cell has no memory, so it stays in one step, and starts each solve from the one before.
+    const { B } = await statics.solve({ ...request, newStep: !this.staticsBegun });
+    this.staticsBegun = true;
     const T = new Float64Array(H.length * dim);
     for (let c = 0; c < dim; c++) {
       const moved = H.map((value, k) => value + (k % dim === c ? deltas[cellOf(k)] : 0));
@@ -49,6 +51,4 @@ export class DifferencedCells implements CellSet {
     }
     return T;
   }
-
-  private fresh = true;
 }

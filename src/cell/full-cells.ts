@@ -10,7 +10,7 @@ import { orderBySimilarity } from './grouping.js';
 import { operatorsOfCell, type MeshedCell, type SolverSettings } from './model.js';
 
 /** Fewer would precondition better, but take more memory and more factorisations. */
-const CELLS_PER_SOLVER = Number(process.env.CPS ?? 16);
+const CELLS_PER_SOLVER = 16;
 
 /** Cells at full order, in batches that fill the vector lanes. Spare lanes repeat the last cell. */
 export class FullCells implements CellSet {
@@ -61,11 +61,17 @@ export class FullCells implements CellSet {
     return Promise.resolve(this.last);
   }
 
-  private async solveBatch(batch: Problem, cells: number[], { dt, newStep, accuracy, H }: Downscale): Promise<Iteration[]> {
+  private async solveBatch(
+    batch: Problem,
+    cells: number[],
+    { dt, newStep, accuracy, H }: Downscale,
+  ): Promise<Iteration[]> {
     const { scheme, maxIterations, paper } = this.settings;
     try {
       if (newStep) await batch.begin(dt);
-      batch.drive(Array.from({ length: this.dim }, (_, a) => Float64Array.from(cells, (cell) => H[cell * this.dim + a])));
+      batch.drive(
+        Array.from({ length: this.dim }, (_, a) => Float64Array.from(cells, (cell) => H[cell * this.dim + a])),
+      );
       return await (scheme === 'paper'
         ? relaxedNewton(batch, { residual: paper.cellResidual, increment: 1e-10, powers: 0 }, maxIterations)
         : newton(batch, accuracy, maxIterations));
@@ -83,7 +89,12 @@ export class FullCells implements CellSet {
     };
     for (let a = 0; a < dim; a++) {
       const old = batch.oldPortFlux(a);
-      scatter(B, dim, a, batch.reaction(a).map((change, lane) => old[lane] + change));
+      scatter(
+        B,
+        dim,
+        a,
+        batch.reaction(a).map((change, lane) => old[lane] + change),
+      );
     }
     batch.portTangent.forEach((entry, k) => scatter(T, dim * dim, k, entry));
     const powers = batch.powers();

@@ -42,7 +42,10 @@ export function isLinearCell({ regions }: MeshedCell): boolean {
 /** The same cell without eddy currents. */
 export function staticTwin(model: CellModel): CellModel {
   if ('rates' in model) return { ...model, rates: new Float64Array(0), couplings: new Float64Array(0) };
-  const regions = model.regions.map(({ elements, material }) => ({ elements, material: { ...material, conductivity: 0 } }));
+  const regions = model.regions.map(({ elements, material }) => ({
+    elements,
+    material: { ...material, conductivity: 0 },
+  }));
   return { mesh: model.mesh, regions };
 }
 

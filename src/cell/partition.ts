@@ -25,7 +25,8 @@ async function cellsOf({ model, count }: Share, { dim, settings }: Partition): P
   const plain = async (of: CellModel): Promise<CellSet> =>
     'rates' in of ? new ModalCells(of, count) : new FullCells(await loadBackend(settings.backend), of, count, settings);
   let cells = await plain(model);
-  if (settings.cellModel === 'static') cells = new StaticCells(await plain(staticTwin(model)), cells, settings.tolerance);
+  if (settings.cellModel === 'static')
+    cells = new StaticCells(await plain(staticTwin(model)), cells, settings.tolerance);
   return settings.scheme === 'paper' ? new DifferencedCells(cells, await plain(staticTwin(model)), dim) : cells;
 }
 

@@ -14,7 +14,10 @@ function responseOf({ dim, rates, couplings }: ModalCell, frequencies: number[])
   return frequencies.flatMap((omega) =>
     [0, 1].map((part) =>
       Array.from({ length: dim }, (_, a) =>
-        rates.reduce((sum, rate, k) => sum + (couplings[k * dim + a] ** 2 * (part ? omega : rate)) / (rate ** 2 + omega ** 2), 0),
+        rates.reduce(
+          (sum, rate, k) => sum + (couplings[k * dim + a] ** 2 * (part ? omega : rate)) / (rate ** 2 + omega ** 2),
+          0,
+        ),
       ),
     ),
   );
@@ -43,7 +46,8 @@ export function reduceLinearCell(backend: Backend, cell: MeshedCell, dt: number,
   };
   const inverseOf = (unknowns: number, tau: number): ((r: Float64Array) => Float64Array) => {
     const factor: Factor = factorsFor(backend, kernels, pattern, unknowns)();
-    if (!factor.factorise(operators.linearPart(tau), one)) throw new Error(`${cell.mesh.source}: the cell's matrix is singular.`);
+    if (!factor.factorise(operators.linearPart(tau), one))
+      throw new Error(`${cell.mesh.source}: the cell's matrix is singular.`);
     return (r) => {
       const z = kernels.allocate(size);
       factor.solve([z], [r]);
@@ -83,18 +87,21 @@ export function reduceLinearCell(backend: Backend, cell: MeshedCell, dt: number,
     return [Mv];
   };
 
-  for (let block = F; block.length > 0; ) {
+  for (let block = F; block.length > 0;) {
     block = block.flatMap(extend).flatMap(extend);
     const projected = basis.map((_, i) => basis.map((__, j) => basis[Math.max(i, j)].stiffness[Math.min(i, j)]));
     const modes = new EigenvalueDecomposition(projected, { assumeSymmetric: true });
     const couplings = modes.eigenvectorMatrix.transpose().mmul(new Matrix(basis.map(({ load }) => load)));
     const previous = responseOf(model, frequencies);
-    model = { ...model, rates: Float64Array.from(modes.realEigenvalues), couplings: Float64Array.from(couplings.to1DArray()) };
+    model = {
+      ...model,
+      rates: Float64Array.from(modes.realEigenvalues),
+      couplings: Float64Array.from(couplings.to1DArray()),
+    };
     const settled = responseOf(model, frequencies).every((values, k) =>
       values.every((value, a) => Math.abs(value - previous[k][a]) <= TOLERANCE * value),
     );
     if (settled) break;
   }
-  if (process.env.DBG) console.error('modes', basis.length);
   return model;
 }

@@ -17,7 +17,8 @@ export class StaticCells implements CellSet {
   }
 
   async accept(): Promise<Powers> {
-    if (this.last) await this.dynamics.solve({ ...this.last, newStep: true, accuracy: this.tolerance, wantTangent: false });
+    if (this.last)
+      await this.dynamics.solve({ ...this.last, newStep: true, accuracy: this.tolerance, wantTangent: false });
     await this.statics.accept();
     return this.dynamics.accept();
   }

@@ -24,7 +24,8 @@ function tell(text: string): void {
 
 const SET = ['--set <key=value>', 'replace a key of the case, such as time.periods=0.5; may be repeated'] as const;
 const collect = (assignment: string, earlier: string[] = []): string[] => [...earlier, assignment];
-const overrides = (assignments: string[] = []): Record<string, unknown> => Object.fromEntries(assignments.map(parseAssignment));
+const overrides = (assignments: string[] = []): Record<string, unknown> =>
+  Object.fromEntries(assignments.map(parseAssignment));
 
 const program = new Command('mesoflux')
   .description('Multiscale eddy-current solver for magnetic composites.')
@@ -61,7 +62,9 @@ program
   .command('doctor')
   .description('say which kernels, libraries and tools were found, and how to get the rest')
   .action(async () => {
-    process.stdout.write(aligned((await doctor()).map(({ name, found, detail }) => [name, found ? detail : `missing: ${detail}`])));
+    process.stdout.write(
+      aligned((await doctor()).map(({ name, found, detail }) => [name, found ? detail : `missing: ${detail}`])),
+    );
   });
 
 function exitStatus(error: unknown): number {

@@ -20,11 +20,17 @@ export function summary({ out, record }: RunResult): string {
   const ratioTexts = Object.entries(ratios).map(([name, ratio]) => `${name} ${figure(ratio, 2)}${advice(ratio)}`);
   const iterations = figure(record.macro_iterations / record.steps, 2);
   return aligned([
-    ['Solved', `${record.steps} steps, ${record.cells} cell${record.cells === 1 ? '' : 's'}, ${iterations} iterations a step`],
+    [
+      'Solved',
+      `${record.steps} steps, ${record.cells} cell${record.cells === 1 ? '' : 's'}, ${iterations} iterations a step`,
+    ],
     ['Mean losses', `${quantities(mean)}, over ${span}`],
     [Object.hasOwn(peak, 'Bx_T') ? 'Peak flux density' : 'Peak voltage', quantities(peak)],
     ...(ratioTexts.length > 0 ? [['P_eddy/P_mag', ratioTexts.join(', ')]] : []),
-    ['Time', `${duration(record.wall_s)} (CPU ${duration(record.cpu_s)}) on ${record.ranks} ranks, ${record.transport}, ${record.kernels} kernels`],
+    [
+      'Time',
+      `${duration(record.wall_s)} (CPU ${duration(record.cpu_s)}) on ${record.ranks} ranks, ${record.transport}, ${record.kernels} kernels`,
+    ],
     ['Results', out],
   ]);
 }

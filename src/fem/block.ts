@@ -101,7 +101,8 @@ export function makeBlock(space: Space, pattern: Pattern, elements: ArrayLike<nu
       const edge = elementEdges[modes * e + local];
       for (let q = edgeUnknowns.start[edge]; q < edgeUnknowns.start[edge + 1]; q++) {
         const shape = shapeOf[edgeUnknowns.item[q]];
-        for (let m = 0; m < (points > 1 ? modes : dim); m++) shapes[shape + m] += edgeWeights[q] * edgeModes[modes * local + m];
+        for (let m = 0; m < (points > 1 ? modes : dim); m++)
+          shapes[shape + m] += edgeWeights[q] * edgeModes[modes * local + m];
       }
     }
   }

@@ -16,13 +16,14 @@ function unwrap({ topology, pairs }: Domain, grains: number[][]): Float64Array {
   const { size } = boundingBox(mesh);
   const placesAt = makeLists(edges.count, (add) => {
     for (const grain of grains) {
-      for (const e of grain) for (let p = perElement * e; p < perElement * (e + 1); p++) add(pairs.edge[elementEdges[p]], p);
+      for (const e of grain)
+        for (let p = perElement * e; p < perElement * (e + 1); p++) add(pairs.edge[elementEdges[p]], p);
     }
   });
   const shift = new Float64Array((3 * elementEdges.length) / perElement).fill(NaN);
   for (const [first] of grains) {
     shift.fill(0, 3 * first, 3 * first + 3);
-    for (const queue = [first]; queue.length > 0; ) {
+    for (const queue = [first]; queue.length > 0;) {
       const e = queue.pop() ?? first;
       for (const edge of elementEdges.subarray(perElement * e, perElement * (e + 1))) {
         for (let k = placesAt.start[pairs.edge[edge]]; k < placesAt.start[pairs.edge[edge] + 1]; k++) {
@@ -30,7 +31,8 @@ function unwrap({ topology, pairs }: Domain, grains: number[][]): Float64Array {
           const other = Math.floor(placesAt.item[k] / perElement);
           const isNew = Number.isNaN(shift[3 * other]);
           if (isNew) queue.push(other);
-          const [here, there] = image === edge ? [size, size] : [edge, image].map((g) => centreOf(mesh, edges.nodesOf(g)));
+          const [here, there] =
+            image === edge ? [size, size] : [edge, image].map((g) => centreOf(mesh, edges.nodesOf(g)));
           for (let a = 0; a < mesh.dim; a++) {
             const periods = shift[3 * e + a] + Math.round((here[a] - there[a]) / size[a]);
             if (isNew) shift[3 * other + a] = periods;
@@ -62,7 +64,9 @@ function periodCirculations(circulations: Circulations, grains: number[][]): For
   const weights = size.slice(0, dim).map(() => new Float64Array(circulations.edgeCount));
   for (let e = 0; e < conducts.length; e++) {
     const volume = whitney.moveTo(e);
-    const y = conducts[e] ? centreOf(mesh, nodesOf(mesh, e)).map((x, a) => (x + shift[3 * e + a] * size[a]) * unit) : [0, 0, 0];
+    const y = conducts[e]
+      ? centreOf(mesh, nodesOf(mesh, e)).map((x, a) => (x + shift[3 * e + a] * size[a]) * unit)
+      : [0, 0, 0];
     for (let k = 0; k < whitney.modes; k++) {
       const w = whitney.edgeModes.subarray(whitney.modes * k);
       for (let a = 0; a < dim; a++) {
@@ -73,7 +77,9 @@ function periodCirculations(circulations: Circulations, grains: number[][]): For
     }
   }
   return weights.map((weight) => {
-    const terms = [...weight.entries()].filter(([edge, value]) => Math.abs(value) > 1e-14 && !circulations.isZero(edge));
+    const terms = [...weight.entries()].filter(
+      ([edge, value]) => Math.abs(value) > 1e-14 && !circulations.isZero(edge),
+    );
     // Scaled up, so that no small term is dropped before the sum.
     const sums = circulations.resolve(terms.map(([edge, value]) => [edge, value * 1e6]));
     return new Map([...sums].map(([edge, sum]) => [edge, Math.round(sum / 1e6)]));
@@ -87,7 +93,10 @@ function periodCirculations(circulations: Circulations, grains: number[][]): For
 export function cellSpace(topology: Topology, conducts: Uint8Array): Space {
   const domain: Domain = { topology, pairs: periodicPairs(topology), conducts, fixedEdges: [] };
   const circulations = new Circulations(domain);
-  const grains = bodiesOf(domain, [...conducts.keys()].filter((e) => conducts[e]));
+  const grains = bodiesOf(
+    domain,
+    [...conducts.keys()].filter((e) => conducts[e]),
+  );
   if (topology.mesh.dim === 2) for (const grain of grains) isolate(circulations, grain);
   for (const form of periodCirculations(circulations, grains)) circulations.impose(form);
   return spaceOf(circulations, topology.mesh.dim, true);

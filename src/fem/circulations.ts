@@ -81,7 +81,10 @@ export class Circulations {
     const candidates = [...equation.keys()].filter((key) => key < this.edgeCount);
     if (port !== undefined) addTerm(equation, this.edgeCount + port, -1);
     if (candidates.length === 0) return equation.size === 0;
-    this.eliminate(candidates.reduce((best, edge) => (merit(edge) > merit(best) ? edge : best)), equation);
+    this.eliminate(
+      candidates.reduce((best, edge) => (merit(edge) > merit(best) ? edge : best)),
+      equation,
+    );
     return true;
   }
 
@@ -124,7 +127,7 @@ export class Circulations {
       }
     };
 
-    for (let next = 0, candidate = 0; candidate < this.edgeCount; ) {
+    for (let next = 0, candidate = 0; candidate < this.edgeCount;) {
       if (next === ready.length) {
         if (state[candidate] === PENDING) {
           state[candidate] = FREE;

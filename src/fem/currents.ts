@@ -39,7 +39,11 @@ export function isolate(circulations: Circulations, body: readonly number[]): vo
 }
 
 /** The element, among some, that holds a point given in the mesh's unit. */
-export function elementAt({ mesh }: Topology, elements: readonly number[], point: readonly number[]): number | undefined {
+export function elementAt(
+  { mesh }: Topology,
+  elements: readonly number[],
+  point: readonly number[],
+): number | undefined {
   const gradients = new Float64Array(12);
   return elements.find((e) => {
     signedMeasure(mesh, e, gradients);
@@ -80,7 +84,8 @@ export function currentAcross(
       if (unvisited.delete(other)) queue.push(other);
       // Beyond the mesh's boundary lies the element's mirror image: a section may be the conductor's end.
       const normal = gradients.subarray(3 * k);
-      const beyond = other >= 0 ? centre(other) : own.map((x, a) => x - normal[a] / (2 * dot(normal, normal) * mesh.unit));
+      const beyond =
+        other >= 0 ? centre(other) : own.map((x, a) => x - normal[a] / (2 * dot(normal, normal) * mesh.unit));
       if (isAhead(own) === isAhead(beyond) || (other >= 0 && isAhead(own))) continue;
       section.push({ edges: edgesOfFacet(topology, facet), sign: orientation * (-1) ** k * (isAhead(own) ? -1 : 1) });
     }

@@ -9,7 +9,12 @@ import { spaceOf, type Space } from './space.js';
 
 /** Where a massive coil's current flows. `label` names the coil in messages. */
 export type CoilPath = { readonly label: string } & (
-  | { /** 2D: regions in series, with +1 for a current along +z. */ readonly bars: readonly { elements: number[]; sign: number }[] }
+  | {
+      /** 2D: regions in series, with +1 for a current along +z. */ readonly bars: readonly {
+        elements: number[];
+        sign: number;
+      }[];
+    }
   | { readonly elements: number[]; readonly through: readonly number[]; readonly direction: readonly number[] }
 );
 
@@ -44,10 +49,14 @@ function imposeCurrent(circulations: Circulations, coil: CoilPath, port: number)
 function isolatePassive(circulations: Circulations, coils: readonly CoilPath[], fixedFacets: Set<number>): void {
   const { domain } = circulations;
   const passive = domain.conducts.slice();
-  for (const coil of coils) for (const bar of 'bars' in coil ? coil.bars : []) for (const e of bar.elements) passive[e] = 0;
+  for (const coil of coils)
+    for (const bar of 'bars' in coil ? coil.bars : []) for (const e of bar.elements) passive[e] = 0;
   const open = boundaryFacets(domain.topology).filter((facet) => !fixedFacets.has(facet));
   const mirrored = new Set(open.map((facet) => elementBeside(domain.topology, facet, 0)));
-  for (const body of bodiesOf(domain, [...passive.keys()].filter((e) => passive[e]))) {
+  for (const body of bodiesOf(
+    domain,
+    [...passive.keys()].filter((e) => passive[e]),
+  )) {
     if (!body.some((e) => mirrored.has(e))) isolate(circulations, body);
   }
 }

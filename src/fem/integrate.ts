@@ -13,13 +13,19 @@ export function responseOf(law: Law, dim: number): Response {
     permeability(law, Math.sqrt(h[0] * h[0] + h[1] * h[1] + h[2] * h[2]), coefficients);
     for (let a = 0; a < dim; a++) {
       b[a] = coefficients[0] * h[a];
-      for (let c = 0; c < dim; c++) tangent[a * dim + c] = coefficients[1] * h[a] * h[c] + (a === c ? coefficients[0] : 0);
+      for (let c = 0; c < dim; c++)
+        tangent[a * dim + c] = coefficients[1] * h[a] * h[c] + (a === c ? coefficients[0] : 0);
     }
   };
 }
 
 /** Writes the shape functions v = a + j × r of element e at point q to `values` [function][3]. */
-function evaluateShapes({ dim, points, unknowns, shapes, geometry }: Block, e: number, q: number, values: Float64Array): void {
+function evaluateShapes(
+  { dim, points, unknowns, shapes, geometry }: Block,
+  e: number,
+  q: number,
+  values: Float64Array,
+): void {
   const r = e * (1 + points * dim) + 1 + q * dim;
   for (let i = unknowns.start[e], v = 0; i < unknowns.start[e + 1]; i++, v += 3) {
     const s = (3 * dim - 3) * i;
@@ -35,7 +41,14 @@ function evaluateShapes({ dim, points, unknowns, shapes, geometry }: Block, e: n
 }
 
 /** Integrates one lane of the field x over a block. This is the plain twin of `native/c/elements.h`. */
-export function integrate(block: Block, response: Response, x: Float64Array, target?: Target, width = 1, lane = 0): void {
+export function integrate(
+  block: Block,
+  response: Response,
+  x: Float64Array,
+  target?: Target,
+  width = 1,
+  lane = 0,
+): void {
   const { dim, points, geometry, slots } = block;
   const { start, item } = block.unknowns;
   const flux = target && 'flux' in target ? target.flux : undefined;
@@ -50,7 +63,8 @@ export function integrate(block: Block, response: Response, x: Float64Array, tar
     for (let q = 0; q < points; q++) {
       evaluateShapes(block, e, q, v);
       h[0] = h[1] = h[2] = 0;
-      for (let i = 0; i < count; i++) for (let a = 0; a < dim; a++) h[a] += x[item[first + i] * width + lane] * v[3 * i + a];
+      for (let i = 0; i < count; i++)
+        for (let a = 0; a < dim; a++) h[a] += x[item[first + i] * width + lane] * v[3 * i + a];
       response(e, h, b, tangent);
       for (let i = 0; flux && i < count; i++) {
         flux[item[first + i] * width + lane] += weight * (b[0] * v[3 * i] + b[1] * v[3 * i + 1] + b[2] * v[3 * i + 2]);
@@ -60,7 +74,8 @@ export function integrate(block: Block, response: Response, x: Float64Array, tar
           Tv[a] = 0;
           for (let c = 0; c < dim; c++) Tv[a] += weight * tangent[a * dim + c] * v[3 * i + c];
         }
-        for (let j = 0; j <= i; j++) K[slots[slot++] * width + lane] += Tv[0] * v[3 * j] + Tv[1] * v[3 * j + 1] + Tv[2] * v[3 * j + 2];
+        for (let j = 0; j <= i; j++)
+          K[slots[slot++] * width + lane] += Tv[0] * v[3 * j] + Tv[1] * v[3 * j + 1] + Tv[2] * v[3 * j + 2];
       }
     }
     firstSlot += (count * (count + 1)) / 2;
@@ -68,14 +83,19 @@ export function integrate(block: Block, response: Response, x: Float64Array, tar
 }
 
 /** Adds ∫ ρ curl u · curl v to the values of a matrix. */
-export function integrateCurls({ dim, points, unknowns, shapes, geometry, slots }: Block, rho: number, C: Float64Array): void {
+export function integrateCurls(
+  { dim, points, unknowns, shapes, geometry, slots }: Block,
+  rho: number,
+  C: Float64Array,
+): void {
   const { start, curlStart } = unknowns;
   const modes = 3 * dim - 3;
   for (let e = 0, slot = 0; e < curlStart.length; e++) {
     const weight = rho * points * geometry[e * (1 + points * dim)];
     for (let i = start[e]; i < start[e + 1]; slot += ++i - start[e]) {
       for (let j = curlStart[e]; j <= i; j++) {
-        for (let m = dim; m < modes; m++) C[slots[slot + j - start[e]]] += weight * shapes[modes * i + m] * shapes[modes * j + m];
+        for (let m = dim; m < modes; m++)
+          C[slots[slot + j - start[e]]] += weight * shapes[modes * i + m] * shapes[modes * j + m];
       }
     }
   }

@@ -20,15 +20,17 @@ export class Divergence extends Error {
 export function giveUp(errors: Lanes, iterations: number): never {
   const worst = Math.max(...errors);
   if (!Number.isFinite(worst)) {
-    throw new Divergence('its field is not finite', errors.findIndex((error) => !Number.isFinite(error)));
+    throw new Divergence(
+      'its field is not finite',
+      errors.findIndex((error) => !Number.isFinite(error)),
+    );
   }
   const reason = `its relative residual is still ${worst.toExponential(1)} after ${iterations} Newton iteration(s)`;
   throw new Divergence(reason, errors.indexOf(worst));
 }
 
 /** How well the cells are solved at the predicted field, which the first macro correction will change anyway. */
-const FIRST_ACCURACY = Number(process.env.FA ?? 1e-3);
-const FORCING = Number(process.env.FORCING ?? 1);
+const FIRST_ACCURACY = 1e-3;
 
 /**
  * Moves along the correction d to near the minimum of Π, and returns the factors.
@@ -50,7 +52,8 @@ async function lineSearch(problem: Problem, decrement: Lanes, tolerance: number,
       const bracket = brackets[lane];
       const noise = uncertainty * Math.sqrt(decrement[lane] * scale[lane]);
       if (-descent > 0.1 * decrement[lane] + noise) [bracket.high, bracket.highSlope] = [alpha[lane], -descent];
-      else if (alpha[lane] < 1 && descent > 0.2 * decrement[lane] + noise) [bracket.low, bracket.lowSlope] = [alpha[lane], -descent];
+      else if (alpha[lane] < 1 && descent > 0.2 * decrement[lane] + noise)
+        [bracket.low, bracket.lowSlope] = [alpha[lane], -descent];
       else return alpha[lane];
       const secant = bracket.lowSlope / (bracket.lowSlope - bracket.highSlope);
       return bracket.low + (bracket.high - bracket.low) * Math.min(Math.max(secant, 0.1), 0.9);
@@ -71,7 +74,7 @@ export async function newton(problem: Problem, tolerance: number, mostIterations
     return squares.map((square, lane) => Math.max(Math.sqrt(Math.abs(square) / scale[lane]), problem.couplingError));
   };
   await problem.evaluate(Math.max(FIRST_ACCURACY, tolerance));
-  for (let moved = 0; ; ) {
+  for (let moved = 0; ;) {
     const estimate = problem.estimate();
     if (estimate) {
       const errors = relative(estimate);
@@ -80,18 +83,19 @@ export async function newton(problem: Problem, tolerance: number, mostIterations
       if (history.length >= mostIterations || !Number.isFinite(residual)) giveUp(errors, history.length);
     }
 
-    // An iterative solve need not beat the error e² that the nonlinearity will leave.
+    // An iterative solve need not beat the error e² that the nonlinearity will leave. A lone problem can afford to.
     const scale = problem.scale();
     const forcing = problem.width === 1 ? 1e-3 : 1;
     await problem.solveTangent((square, lane) => {
       const e = Math.sqrt(square / scale[lane]);
-      return scale[lane] * Math.max(tolerance * forcing, Math.min(0.1, FORCING * forcing * e) * e) ** 2;
+      return scale[lane] * Math.max(tolerance * forcing, Math.min(0.1, forcing * e) * e) ** 2;
     }, moved > 0.03);
     const decrement = problem.dot(deficit, correction);
     const residual = Math.max(...relative(decrement));
     if (!Number.isFinite(residual)) giveUp(relative(decrement), history.length);
     const step = Math.sqrt(Math.max(...decrement.map((square, lane) => square / scale[lane]), 0));
-    const alpha = await lineSearch(problem, decrement, tolerance, Math.max(tolerance, Math.min(FIRST_ACCURACY, Number(process.env.AC ?? 0.1) * step ** 2)));
+    const accuracy = Math.max(tolerance, Math.min(FIRST_ACCURACY, 0.1 * step ** 2));
+    const alpha = await lineSearch(problem, decrement, tolerance, accuracy);
     history.push({ residual, relaxation: Math.min(...alpha) });
     moved = step;
   }

@@ -58,7 +58,13 @@ export class Operators {
   ) {
     const size = (this.size = space.free + space.ports);
     const everywhere = space.domain.conducts.length;
-    const pattern = (this.pattern = patternOfCliques(size, unknownsOf(space, new Int32Array(everywhere).map((_, e) => e))));
+    const pattern = (this.pattern = patternOfCliques(
+      size,
+      unknownsOf(
+        space,
+        new Int32Array(everywhere).map((_, e) => e),
+      ),
+    ));
     const [mass, curl, regionMass, regionCurl] = [0, 1, 2, 3].map(() => scalar.allocate(pattern.row.length));
     const one = lanesOf(1, 1);
     this.byRegion = regions.map(({ elements, material }): Terms => {

@@ -1,6 +1,6 @@
 import { lanesOf, type LinearKernels } from '../linalg/kernels.js';
 
-const HIGHEST_ORDER = Number(process.env.ORD ?? 4);
+const HIGHEST_ORDER = 4;
 
 /**
  * Extrapolates the accepted steps by Newton's backward formula, x ≈ Σ ∇ᵏx. Each lane takes the order that would
@@ -34,7 +34,13 @@ export class Predictor {
     });
     x.set(this.last);
     for (let k = 1; k <= Math.max(...orders); k++) {
-      kernels.combine(x, one, x, orders.map((order) => Number(k <= order)), differences[k]);
+      kernels.combine(
+        x,
+        one,
+        x,
+        orders.map((order) => Number(k <= order)),
+        differences[k],
+      );
     }
   }
 

@@ -24,7 +24,7 @@ export interface Coupling {
 }
 
 /** The error allowed in the sensitivities. It enters the tangent squared, and never the residual. */
-const SENSITIVITY_ERROR = Number(process.env.SE ?? 0.03);
+const SENSITIVITY_ERROR = 0.03;
 
 /**
  * One backward Euler step after another, for a device or for a batch of cells in lanes. A step is the minimum of
@@ -45,7 +45,7 @@ export class Problem {
   private readonly predictor: Predictor;
   private readonly one: Lanes;
   private readonly minusOne: Lanes;
-  /** Δh·Δb of the step in hand, and the largest of any accepted step. */
+  /** Δh·Δb of the step in hand, and the largest of recent steps. */
   private energy: Lanes;
   private peakEnergy: Lanes;
   /** The Δt of the last tangent. */
@@ -121,7 +121,6 @@ export class Problem {
   async evaluate(accuracy: number): Promise<void> {
     const { kernels, operators, change, deficit } = this.workspace;
     const { x, flux, one, minusOne } = this;
-    (globalThis as any).ne = ((globalThis as any).ne ?? 0) + 1;
     computeFlux(kernels, operators.total, x, flux);
     if (this.coupling) this.couplingError = await this.coupling.addFlux(x, flux, accuracy);
     kernels.combine(change, one, flux, minusOne, this.oldFlux);
@@ -149,7 +148,6 @@ export class Problem {
     const { kernels, operators, K, deficit, correction, scratch, portScratch } = this.workspace;
     const unchanged = this.linear && this.tangentDt === this.dt && this.width === 1;
     if (!unchanged) {
-      (globalThis as any).na = ((globalThis as any).na ?? 0) + 1;
       this.workspace.assemble(this.dt, this.x);
       await this.coupling?.addTangent(this.x, K);
       if (this.linear) this.solver.expire();
@@ -161,7 +159,12 @@ export class Problem {
       const energy = kernels.dot(operators.size, v, r);
       const known = this.portTangent.at(port * (operators.space.ports + 1));
       kernels.combine(r, this.minusOne, r, lanesOf(this.width, 0), r);
-      return { v, r, target: (_, lane) => SENSITIVITY_ERROR ** 2 * (known ? Math.min(energy[lane], known[lane]) : 1e-8 * energy[lane]) };
+      return {
+        v,
+        r,
+        target: (_, lane) =>
+          SENSITIVITY_ERROR ** 2 * (known ? Math.min(energy[lane], known[lane]) : 1e-8 * energy[lane]),
+      };
     });
     scratch.set(deficit);
     this.solver.solve(K, [{ v: correction.fill(0), r: deficit, target }, ...ports], unchanged);
@@ -200,6 +203,7 @@ export class Problem {
   accept(): void {
     this.predictor.accept(this.x);
     this.oldFlux.set(this.flux);
-    this.peakEnergy = this.scale();
+    // It fades, so that the jump to a bias does not loosen the test on the ripple that follows.
+    this.peakEnergy = this.scale().map((energy) => 0.95 * energy);
   }
 }

@@ -40,19 +40,26 @@ async function relax(problem: Problem, norm: () => Lanes, before: Lanes, done: L
 }
 
 /** The relaxed Newton method of the paper, for either scale. */
-export async function relaxedNewton(problem: Problem, tests: StoppingTests, mostIterations: number): Promise<Iteration[]> {
+export async function relaxedNewton(
+  problem: Problem,
+  tests: StoppingTests,
+  mostIterations: number,
+): Promise<Iteration[]> {
   const { kernels, operators, deficit, correction } = problem.workspace;
   const norm = (): Lanes => problem.dot(deficit, deficit).map(Math.sqrt);
   await problem.evaluate(0);
   const first = norm();
   const done = first.map((value) => Number(value === 0));
   const history: Iteration[] = [];
-  for (let current = first; ; ) {
+  for (let current = first; ;) {
     const errors = current.map((value, lane) => (first[lane] === 0 ? 0 : value / first[lane]));
     const residual = Math.max(...errors);
     if (done.every(Boolean)) return [...history, { residual, relaxation: 0 }];
     if (history.length >= mostIterations || !Number.isFinite(residual)) {
-      giveUp(errors.map((error, lane) => (done[lane] ? 0 : error)), history.length);
+      giveUp(
+        errors.map((error, lane) => (done[lane] ? 0 : error)),
+        history.length,
+      );
     }
 
     const before = problem.coupling?.powers();
@@ -62,7 +69,9 @@ export async function relaxedNewton(problem: Problem, tests: StoppingTests, most
 
     current = norm();
     const [step, size] = [problem.dot(correction, correction), kernels.dot(operators.size, problem.x, problem.x)];
-    const steady = before && problem.coupling?.powers().every((now, k) => Math.abs(now - before[k]) < tests.powers * Math.abs(now) || now === 0 && k === 0);
+    const isSteady = (now: number, k: number): boolean =>
+      Math.abs(now - (before?.[k] ?? NaN)) <= tests.powers * Math.abs(now);
+    const steady = tests.powers > 0 && problem.coupling?.powers().every(isSteady);
     done.forEach((_, lane) => {
       const passes = current[lane] <= tests.residual * first[lane] || step[lane] < tests.increment ** 2 * size[lane];
       if (passes || steady) done[lane] = 1;

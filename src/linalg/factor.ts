@@ -41,7 +41,12 @@ function ownFactor(kernels: LinearKernels, structure: Supernodes): Factor {
   };
 }
 
-function sharedFactors(scalar: LinearKernels, kernels: LinearKernels, pattern: Pattern, structure: Supernodes): () => Factor {
+function sharedFactors(
+  scalar: LinearKernels,
+  kernels: LinearKernels,
+  pattern: Pattern,
+  structure: Supernodes,
+): () => Factor {
   const { width } = kernels;
   const mean = scalar.allocate(pattern.row.length);
   const exact = scalar.allocate(entriesOf(structure));
@@ -92,13 +97,18 @@ function analyseWithCholmod(cholmod: CholmodAddon, pattern: Pattern, size: numbe
  * Analyses the first `size` unknowns of a pattern once, and returns a source of factors for it.
  * Shared factors are distinct. Any other is the same each time, since its users take turns.
  */
-export function factorsFor({ scalar, cholmod }: Libraries, kernels: LinearKernels, pattern: Pattern, size: number): () => Factor {
+export function factorsFor(
+  { scalar, cholmod }: Libraries,
+  kernels: LinearKernels,
+  pattern: Pattern,
+  size: number,
+): () => Factor {
   const lone = kernels.width === 1;
   const found = cholmod && size > 0 ? analyseWithCholmod(cholmod, pattern, size, lone) : minimumDegree(pattern, size);
   if (!(found instanceof Int32Array)) return () => found;
   const structure = analyse(pattern, found);
-  if (process.env.DBG) console.error('factor', size, pattern.row.length, entriesOf(structure), structure.work, structure.column.length);
-  if (!lone && structure.work > SHARE_ABOVE * entriesOf(structure)) return sharedFactors(scalar, kernels, pattern, structure);
+  if (!lone && structure.work > SHARE_ABOVE * entriesOf(structure))
+    return sharedFactors(scalar, kernels, pattern, structure);
   const factor = ownFactor(kernels, structure);
   return () => factor;
 }

@@ -99,7 +99,9 @@ export function minimumDegree(pattern: Pattern, size: number): Int32Array {
       neighbours[i] = neighbours[i].filter((j) => merged[j].length > 0 && mark[j] !== pivot);
       const hash = [...cliquesOf[i], ...neighbours[i]].reduce((sum, k) => sum + k, 0);
       const candidates = alike.get(hash) ?? [];
-      const twin = candidates.find((j) => sameItems(cliquesOf[i], cliquesOf[j]) && sameItems(neighbours[i], neighbours[j]));
+      const twin = candidates.find(
+        (j) => sameItems(cliquesOf[i], cliquesOf[j]) && sameItems(neighbours[i], neighbours[j]),
+      );
       if (twin === undefined) alike.set(hash, [...candidates, i]);
       else merged[twin] = merged[twin].concat(merged[i].splice(0));
     }

@@ -120,7 +120,8 @@ export function referenceKernels(width: number): LinearKernels {
       }
     },
     broadcast(out, values) {
-      for (let k = 0; k < values.length; k++) for (let lane = 0; lane < width; lane++) out[k * width + lane] = values[k];
+      for (let k = 0; k < values.length; k++)
+        for (let lane = 0; lane < width; lane++) out[k * width + lane] = values[k];
     },
     addProduct(y, alpha, A, x) {
       for (const lane of lanes) addProduct(lane, y, alpha, A, [A.value, 1, 0], x);

@@ -32,7 +32,7 @@ export class SolverSpace {
 /** A factor that costs no more solves than this is renewed for every matrix. */
 const CHEAP = 5;
 /** Iterations of one solve that even a fresh shared factor would need. */
-const UNAVOIDABLE = Number(process.env.UNAV ?? 4);
+const UNAVOIDABLE = 4;
 /** Systems that one sweep of a factor treats well. */
 const GROUP = 4;
 
@@ -90,7 +90,6 @@ export class LinearSolver {
 
   private renew(K: Float64Array, weights: Lanes): void {
     if (!this.factor.factorise(K, weights)) throw new Breakdown('its tangent matrix is not positive definite');
-    (globalThis as any).nf = ((globalThis as any).nf ?? 0) + 1;
     this.waste = 0;
     this.primed = undefined;
   }
@@ -98,8 +97,6 @@ export class LinearSolver {
   private precondition(systems: readonly LinearSystem[], active: number[]): void {
     const wanted = active.filter((k) => k > 0 || systems[0].r !== this.primed);
     this.primed = undefined;
-    (globalThis as any).ns = ((globalThis as any).ns ?? 0) + Math.ceil(wanted.length/2);
-    (globalThis as any).nm = ((globalThis as any).nm ?? 0) + active.length;
     if (wanted.length === 0) return;
     this.factor.solve(
       wanted.map((k) => this.space.of(k).z),
@@ -117,7 +114,8 @@ export class LinearSolver {
   private iterate(K: Float64Array, systems: readonly LinearSystem[]): boolean {
     const { kernels, pattern, free } = this.space;
     const one = lanesOf(kernels.width, 1);
-    const ratio = (a: Lanes, b: Lanes, sign: number): Lanes => a.map((value, lane) => (b[lane] > 0 ? (sign * value) / b[lane] : 0));
+    const ratio = (a: Lanes, b: Lanes, sign: number): Lanes =>
+      a.map((value, lane) => (b[lane] > 0 ? (sign * value) / b[lane] : 0));
     const targets: Lanes[] = [];
     /** pᵀ K p of the last direction; zero restarts. */
     const curvatures = systems.map(() => lanesOf(kernels.width, 0));
@@ -142,7 +140,13 @@ export class LinearSolver {
         curvatures[k] = kernels.dot(free, p, q);
         const alpha = ratio(error, curvatures[k], 1);
         kernels.combine(v, one, v, alpha, p);
-        kernels.combine(r, one, r, alpha.map((value) => -value), q);
+        kernels.combine(
+          r,
+          one,
+          r,
+          alpha.map((value) => -value),
+          q,
+        );
         return ahead.some((value) => value > 1);
       });
 
@@ -151,7 +155,10 @@ export class LinearSolver {
       // Lanes too unlike for one factor get it in turn, the slowest first.
       if (++renewals > 4 * kernels.width) throw new Breakdown('conjugate gradients stalled');
       const slowest = excess.indexOf(Math.max(...excess));
-      this.renew(K, one.map((_, lane) => Number(lane === slowest)));
+      this.renew(
+        K,
+        one.map((_, lane) => Number(lane === slowest)),
+      );
       for (const curvature of curvatures) curvature.fill(0);
       sinceRenewal = 0;
       if (this.factor.shared) this.expire();

@@ -44,7 +44,7 @@ function eliminationTree({ start, item }: Lists): Int32Array {
   const ancestor = parent.slice();
   for (let i = 0; i < parent.length; i++) {
     for (let p = start[i]; p < start[i + 1]; p++) {
-      for (let j = item[p]; j >= 0 && j < i; ) {
+      for (let j = item[p]; j >= 0 && j < i;) {
         const above = ancestor[j];
         ancestor[j] = i;
         if (above < 0) parent[j] = i;
@@ -72,7 +72,12 @@ function postordered(order: Int32Array, parent: Int32Array): Int32Array {
 }
 
 /** Calls `visit` for each entry of L below the diagonal blocks, row by row. `owner` maps columns to the tree's nodes. */
-function forEachFill(left: Lists, owner: Int32Array, parent: Int32Array, visit: (node: number, i: number) => void): void {
+function forEachFill(
+  left: Lists,
+  owner: Int32Array,
+  parent: Int32Array,
+  visit: (node: number, i: number) => void,
+): void {
   const mark = new Int32Array(parent.length).fill(-1);
   for (let i = 0; i < owner.length; i++) {
     mark[owner[i]] = i;

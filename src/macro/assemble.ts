@@ -15,7 +15,11 @@ export async function assemble(model: Model, backend: Backend, ranks: Ranks): Pr
     const { reduceLinearCell } = await import('../cell/reduction.js');
     reduced.set(cell, reduceLinearCell(backend, cell, time.dt, time.dt * time.steps));
   }
-  const cells = ranks.distribute(meshed.map((cell) => reduced.get(cell) ?? cell), dimensionOf(model), settings);
+  const cells = ranks.distribute(
+    meshed.map((cell) => reduced.get(cell) ?? cell),
+    dimensionOf(model),
+    settings,
+  );
   return 'cell' in subject
     ? new DrivenCell(subject, time.frequency, settings.tolerance, cells)
     : new Device(backend, subject, time.frequency, settings, cells);

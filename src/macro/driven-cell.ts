@@ -6,7 +6,12 @@ const AXES = ['x', 'y', 'z'];
 
 /** One cell under a given macroscale field H(t). A 2D cell reports z components of zero. */
 export class DrivenCell implements Simulation {
-  readonly columns = [...AXES.map((a) => `H${a}_A_per_m`), ...AXES.map((a) => `B${a}_T`), 'joule_W_per_m3', 'magnetic_W_per_m3'];
+  readonly columns = [
+    ...AXES.map((a) => `H${a}_A_per_m`),
+    ...AXES.map((a) => `B${a}_T`),
+    'joule_W_per_m3',
+    'magnetic_W_per_m3',
+  ];
 
   constructor(
     private readonly model: DrivenCellModel,
@@ -17,7 +22,13 @@ export class DrivenCell implements Simulation {
 
   async step(t: number, dt: number): Promise<Solution> {
     const H = Float64Array.from(this.model.field, (component) => valueAt(component, this.frequency, t));
-    const { B, history } = await this.cells.solve({ dt, newStep: true, accuracy: this.tolerance, wantTangent: false, H });
+    const { B, history } = await this.cells.solve({
+      dt,
+      newStep: true,
+      accuracy: this.tolerance,
+      wantTangent: false,
+      H,
+    });
     const { joule, magnetic } = await this.cells.accept();
     const [fields, fluxes] = [H, B].map((vector) => AXES.map((_, a) => vector.at(a) ?? 0));
     return { values: [...fields, ...fluxes, joule[0], magnetic[0]], history };

@@ -10,7 +10,7 @@ export class DisjointSets {
     const { parent } = this;
     let root = item;
     while (parent[root] >= 0) root = parent[root];
-    for (let k = item; k !== root; ) {
+    for (let k = item; k !== root;) {
       const above = parent[k];
       parent[k] = root;
       k = above;

@@ -86,7 +86,7 @@ function readNodes2(cursor: Cursor, file: MshFile): void {
 
 function readElements2(cursor: Cursor, file: MshFile): void {
   let block: Block | undefined;
-  for (let left = readCount2(cursor); left > 0; ) {
+  for (let left = readCount2(cursor); left > 0;) {
     // Text: number, type, tag count for each element. Binary: type, count, tag count for a run of them.
     const header = [cursor.int(), cursor.int(), cursor.counted(cursor.int())];
     const dim = simplexDimension(cursor, header[cursor.binary ? 0 : 1]);

@@ -31,7 +31,9 @@ export async function loadKernels(): Promise<KernelAddon> {
     ['kernels.c', ...flags, `-DTABLE=${name}_scalar`, '-DSCALAR'],
   ]);
   objects.push(['kernels-addon.c']);
-  return openAddon(await buildAddon({ name: 'kernels', compiler: systemCompiler(), objects, linkFlags: ['-lm'] })) as KernelAddon;
+  return openAddon(
+    await buildAddon({ name: 'kernels', compiler: systemCompiler(), objects, linkFlags: ['-lm'] }),
+  ) as KernelAddon;
 }
 
 export async function loadCholmod(): Promise<CholmodAddon> {
@@ -70,7 +72,8 @@ export function describeMpiCompiler(compiler: string): string | undefined {
 export async function buildMpi(compilers: readonly string[]): Promise<string> {
   for (const compiler of compilers) {
     const identity = describeMpiCompiler(compiler);
-    if (identity !== undefined) return buildAddon({ name: 'mpi', compiler, objects: [['mpi-addon.c']], linkFlags: [], identity });
+    if (identity !== undefined)
+      return buildAddon({ name: 'mpi', compiler, objects: [['mpi-addon.c']], linkFlags: [], identity });
   }
   throw new Error(`${compilers.join(' or ')} is not installed`);
 }

@@ -54,7 +54,15 @@ async function build(recipe: Recipe, folder: string, target: string): Promise<vo
     for (const result of compiled) if (result.status === 'rejected') throw result.reason;
     const lookup = process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : [];
     const linked = join(scratch, 'addon.node');
-    await compile(recipe.compiler, ['-shared', ...lookup, ...objects, ...wordsOf('LDFLAGS'), ...recipe.linkFlags, '-o', linked]);
+    await compile(recipe.compiler, [
+      '-shared',
+      ...lookup,
+      ...objects,
+      ...wordsOf('LDFLAGS'),
+      ...recipe.linkFlags,
+      '-o',
+      linked,
+    ]);
     renameSync(linked, target);
   } finally {
     rmSync(scratch, { recursive: true, force: true });

@@ -16,7 +16,9 @@ interface StepRows {
 export function assertNoResults(folder: string): void {
   const found = [GLOBALS, CONVERGENCE, RECORD].find((name) => existsSync(join(folder, name)));
   if (found) {
-    throw new InputError(`${folder} already holds results (${found}). Choose another --out, or overwrite them with --force.`);
+    throw new InputError(
+      `${folder} already holds results (${found}). Choose another --out, or overwrite them with --force.`,
+    );
   }
 }
 
@@ -40,7 +42,9 @@ export class ResultFolder {
   }
 
   addStep({ step, time, values, history }: StepRows): void {
-    const rows = history.map(({ residual, relaxation }, k) => csvRow([step, time, k, residual, k + 1 < history.length ? relaxation : '']));
+    const rows = history.map(({ residual, relaxation }, k) =>
+      csvRow([step, time, k, residual, k + 1 < history.length ? relaxation : '']),
+    );
     appendFileSync(join(this.path, CONVERGENCE), rows.join(''));
     appendFileSync(join(this.path, GLOBALS), csvRow([time, ...values]));
   }

@@ -62,7 +62,7 @@ export class World {
   /** On any rank but 0: solves cells until the run is over. */
   async serve(): Promise<void> {
     this.busy = true;
-    for (const worker = new CellWorker(); !worker.finished; ) {
+    for (const worker = new CellWorker(); !worker.finished;) {
       this.mpi.send(0, await worker.handle((await this.receive()).bytes));
     }
     this.busy = false;

@@ -85,7 +85,13 @@ export function encodeUpscale(upscale: Upscale): wire.Upscale.$Properties {
 
 export function decodeUpscale(message: wire.Upscale.$Properties): Upscale {
   const { b, tangent, powers, error, history } = message as wire.Upscale;
-  return { B: doubles(b), T: doubles(tangent), ...decodePowers(required(powers, 'powers')), error, history: history as wire.Iteration[] };
+  return {
+    B: doubles(b),
+    T: doubles(tangent),
+    ...decodePowers(required(powers, 'powers')),
+    error,
+    history: history as wire.Iteration[],
+  };
 }
 
 export function encodeFailure(error: unknown): wire.Failure.$Properties {

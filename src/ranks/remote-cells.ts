@@ -1,7 +1,15 @@
 import type { CellSet, Downscale, Upscale } from '../cell/cell-set.js';
 import type { Partition } from '../cell/partition.js';
 import type { Powers } from '../fem/problem.js';
-import { decodeFailure, decodePowers, decodeUpscale, encodeDownscale, encodeSetup, required, wire } from './protocol.js';
+import {
+  decodeFailure,
+  decodePowers,
+  decodeUpscale,
+  encodeDownscale,
+  encodeSetup,
+  required,
+  wire,
+} from './protocol.js';
 import type { Link } from './transport.js';
 
 /** The cells of one rank, as rank 0 sees them. Calls queue, so set-up can run while rank 0 does its own. */

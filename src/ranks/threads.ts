@@ -8,7 +8,7 @@ import type { Link, Transport } from './transport.js';
 export function threadTransport(count: number): Transport {
   const workers: Worker[] = [];
   const connect = (rank: number): Link => {
-    const worker = new Worker(join(packageRoot, 'dist', 'ranks', 'thread-main.js'), { execArgv: process.env.PROF ? ['--cpu-prof'] : [] });
+    const worker = new Worker(join(packageRoot, 'dist', 'ranks', 'thread-main.js'), { execArgv: [] });
     workers.push(worker);
     let death: string | undefined;
     let reject: (error: Error) => void = () => undefined;
@@ -16,7 +16,9 @@ export function threadTransport(count: number): Transport {
       death ??= `rank ${rank} stopped: ${reason}`;
       reject(new Error(death));
     };
-    worker.on('error', (error) => fail(messageOf(error))).on('exit', (code) => fail(`its thread ended with status ${code}`));
+    worker
+      .on('error', (error) => fail(messageOf(error)))
+      .on('exit', (code) => fail(`its thread ended with status ${code}`));
     return (request) =>
       new Promise((resolve, onFailure) => {
         reject = onFailure;

@@ -1,6 +1,14 @@
 import type { CellSet } from '../cell/cell-set.js';
 import { buildPartition } from '../cell/partition.js';
-import { decodeDownscale, decodeSetup, encodeFailure, encodePowers, encodeUpscale, required, wire } from './protocol.js';
+import {
+  decodeDownscale,
+  decodeSetup,
+  encodeFailure,
+  encodePowers,
+  encodeUpscale,
+  required,
+  wire,
+} from './protocol.js';
 import { processUsage } from './usage.js';
 
 /** A rank that owns a partition of cells, on any transport. */
@@ -27,7 +35,6 @@ export class CellWorker {
     }
     if (finish) {
       this.finished = true;
-      if (process.env.DBG) { const g = globalThis as any; console.error('eval', g.ne, 'asm', g.na, 'fact', g.nf, 'sweeps', g.ns, 'matvec', g.nm); await new Promise(r => setTimeout(r, 50)); }
       return { usage: { ...this.seconds, ...processUsage() } };
     }
     const cells = required(this.cells, 'set-up');

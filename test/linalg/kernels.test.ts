@@ -1,0 +1,135 @@
+import test from 'ava';
+import fc from 'fast-check';
+import { loadCase } from '../../src/case/load.js';
+import { operatorsOfCell } from '../../src/cell/model.js';
+import { loadBackend, plainKernels } from '../../src/fem/backend.js';
+import { makeBlock } from '../../src/fem/block.js';
+import { factorsFor } from '../../src/linalg/factor.js';
+import { minimumDegree } from '../../src/linalg/minimum-degree.js';
+import { makeLists, patternOfCliques } from '../../src/linalg/sparse.js';
+import { analyse } from '../../src/linalg/supernodes.js';
+import { makeLaw } from '../../src/materials/law.js';
+import { loadKernels } from '../../src/native/addons.js';
+import { roundCell } from '../support/grid.js';
+import { below, cellCase, IRON, referenceCase, sine, writeCase } from '../support/solve.js';
+import { given } from '../support/tools.js';
+
+const processor = await loadKernels();
+const names = ['reference', 'baseline', 'avx2', 'avx512'].filter((name) => name === 'reference' || processor[name]);
+const backends = await Promise.all(names.map(loadBackend));
+
+const noise = (kernels, count, seed) => {
+  const values = kernels.allocate(count);
+  values.forEach((_, k) => (values[k] = Math.sin(seed + 12.9898 * k * k)));
+  return values;
+};
+const distance = (a, b) =>
+  Math.sqrt(a.reduce((sum, x, k) => sum + (x - b[k]) ** 2, 0) / a.reduce((sum, x) => sum + x * x, 1e-300));
+
+/** A pattern of random cliques, with a diagonally dominant matrix in each lane. */
+function randomSystem(kernels, size, cliques) {
+  const lists = makeLists(cliques.length, (add) =>
+    cliques.forEach((clique, c) => clique.forEach((i) => add(c, i % size))),
+  );
+  const pattern = patternOfCliques(size, lists);
+  const K = noise(kernels, pattern.row.length, 1);
+  for (let j = 0; j < size; j++) K.fill(size, pattern.start[j] * kernels.width, (pattern.start[j] + 1) * kernels.width);
+  return { pattern, K };
+}
+
+const systems = [
+  fc.integer({ min: 1, max: 200 }),
+  fc.array(fc.array(fc.nat(), { maxLength: 40, size: 'max' }), { maxLength: 40, size: 'max' }),
+];
+
+for (const backend of backends) {
+  for (const kernels of [backend.scalar, backend.lanes]) {
+    const title = `${backend.name}, width ${kernels.width}`;
+    const plain = plainKernels(kernels.width);
+
+    test(`${title}: solving undoes multiplying`, (t) => {
+      const property = fc.property(...systems, fc.integer({ min: 1, max: 4 }), (size, cliques, count) => {
+        const { pattern, K } = randomSystem(kernels, size, cliques);
+        const structure = analyse(pattern, minimumDegree(pattern, size));
+        const vectors = () => Array.from({ length: count }, (_, k) => noise(kernels, size, k));
+        const [x, b, z] = [vectors(), vectors(), vectors().map((v) => v.fill(0))];
+        x.forEach((v, k) => kernels.multiply(b[k], pattern, K, v));
+        const L = kernels.allocate(structure.panel.at(-1));
+        t.true(kernels.factorise(L, structure, K));
+        kernels.solve(z, structure, L, b);
+        x.forEach((v, k) => below(t, distance(v, z[k]), 1e-13));
+
+        // The first lane's factor, shared by all.
+        const first = K.filter((_, k) => k % kernels.width === 0);
+        const single = backend.scalar.allocate(structure.panel.at(-1));
+        backend.scalar.factorise(single, structure, first);
+        x.forEach((v, k) => kernels.addProduct(b[k].fill(0), 1e-30, { ...pattern, value: first }, v));
+        kernels.solveShared(z, structure, Float32Array.from(single), b);
+        x.forEach((v, k) =>
+          below(
+            t,
+            distance(
+              v,
+              z[k].map((value) => value * 1e30),
+            ),
+            1e-5,
+          ),
+        );
+
+        K[kernels.width - 1] = -1;
+        t.false(kernels.factorise(L, structure, K));
+      });
+      fc.assert(property, { seed: 1, numRuns: 25 });
+    });
+
+    if (backend.name === 'reference') continue;
+    test(`${title}: vector operations and integrals match their plain twins`, (t) => {
+      const [x, y, a, b] = [101, 101, 1, 1].map((count, k) => noise(kernels, count, k));
+      const compare = (count, act) => {
+        const [expected, actual] = [plain, kernels]
+          .map((of) => [of, noise(kernels, count, 9)])
+          .map(([of, out]) => act(of, out) ?? out);
+        below(t, distance(expected, actual), 1e-12);
+      };
+      compare(1, (of) => of.dot(99, x, y));
+      compare(101, (of, out) => void of.combine(out, a, x, b, y));
+      compare(kernels.width, (of, out) => void of.broadcast(out, a));
+
+      for (const dim of [2, 3]) {
+        const { cell } = loadCase({ file: writeCase(cellCase(roundCell(dim, 1, 30), IRON, sine([1, 0, 0]))) }).model
+          .subject;
+        const { space, pattern, size } = operatorsOfCell(backend, cell);
+        const field = noise(kernels, size, 5).map((value) => value / 20);
+        for (const { elements } of cell.regions) {
+          const block = makeBlock(space, pattern, elements, 1);
+          compare(size, (of, flux) => void of.integrate(block, makeLaw(1000, 1.5), field, { flux: flux.fill(0) }));
+          compare(pattern.row.length, (of, K) => void of.integrate(block, makeLaw(1000, 1.5), field, { K: K.fill(0) }));
+        }
+      }
+    });
+  }
+}
+
+const best = backends.at(-1);
+const cellOperators = (file) => operatorsOfCell(best, loadCase({ file }).model.subject.cell);
+
+test('minimum degree keeps the factor of a 2D cell sparse', (t) => {
+  const { pattern, space } = cellOperators(referenceCase('cell-2d-linear'));
+  below(t, analyse(pattern, minimumDegree(pattern, space.free)).panel.at(-1), 5 * pattern.row.length, 'the fill');
+});
+
+given(best.cholmod, 'CHOLMOD')('CHOLMOD solves a large system', (t) => {
+  const operators = cellOperators(writeCase(cellCase(roundCell(3, 7, 40), { conductivity: 1e7 }, sine([1, 0, 0]))));
+  const { pattern, space, size } = operators;
+  const calls = [];
+  const cholmod = { ...best.cholmod, factorise: (...values) => calls.push(1) && best.cholmod.factorise(...values) };
+  const factor = factorsFor({ ...best, cholmod }, best.scalar, pattern, space.free)();
+  const K = operators.linearPart(1e-9);
+  const [x, b, z] = [noise(best.scalar, size, 1).fill(0, space.free), new Float64Array(size), new Float64Array(size)];
+  best.scalar.multiply(b, pattern, K, x);
+  t.true(factor.factorise(K));
+  factor.solve([z], [b]);
+  t.is(calls.length, 1);
+  below(t, distance(x, z), 1e-8);
+  t.false(factor.factorise(K.map((value) => -value)));
+});

@@ -1,0 +1,46 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import test from 'ava';
+import { given, needs, start } from './tools.js';
+
+/** Keeps both libraries on shared memory and loopback. */
+export const MPI_ENV = {
+  OMPI_MCA_pml: 'ob1',
+  OMPI_MCA_btl: 'self,vader',
+  OMPI_MCA_oob_tcp_if_include: 'lo',
+  OMPI_ALLOW_RUN_AS_ROOT: '1',
+  OMPI_ALLOW_RUN_AS_ROOT_CONFIRM: '1',
+  UCX_TLS: 'self,sm',
+};
+
+export const LAUNCHERS = {
+  openmpi: ['mpirun.openmpi', '--oversubscribe', '--bind-to', 'none'],
+  mpich: ['mpirun.mpich', '-launcher', 'fork'],
+};
+
+// Both launchers listen on every interface, so they get a network namespace that has only loopback.
+const UNSHARE = ['unshare', process.getuid() === 0 ? '-n' : '-rn'];
+const CONFINED = [...UNSHARE, 'sh', '-c', 'ip link set lo up && ip addr add 127.0.0.2/8 dev lo && exec "$@"', 'sh'];
+const canConfine = spawnSync(CONFINED[0], [...CONFINED.slice(1), 'true']).status === 0;
+
+export const withMpi = (library) =>
+  canConfine
+    ? needs([`mpirun.${library}`, `mpicc.${library}`], test.serial)
+    : given(false, 'unshare and ip', test.serial);
+
+export const mpirun = (library, ranks, words, env = {}) =>
+  start([...CONFINED, ...LAUNCHERS[library], '-n', String(ranks), ...words], { env: { ...MPI_ENV, ...env } });
+
+function descendants(pid) {
+  const tasks = existsSync(`/proc/${pid}/task`) ? readdirSync(`/proc/${pid}/task`) : [];
+  const children = tasks.flatMap(
+    (task) => readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').match(/\d+/g) ?? [],
+  );
+  return children.flatMap((child) => [Number(child), ...descendants(child)]);
+}
+
+/** The process of one rank of a job that this test started. */
+export function pidOfRank(job, rank) {
+  const mark = new RegExp(`(^|\0)(OMPI_COMM_WORLD_RANK|PMI_RANK)=${rank}\0`);
+  return descendants(job.child.pid).find((pid) => mark.test(readFileSync(`/proc/${pid}/environ`, 'utf8')));
+}

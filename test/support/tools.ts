@@ -1,0 +1,43 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { setTimeout as sleep } from 'node:timers/promises';
+import test from 'ava';
+import { inPackage } from './solve.js';
+
+export const MAIN = inPackage('dist', 'cli', 'main.js');
+
+/** `test`, or a skip that names what is missing. CI never skips. */
+export function given(present, what, runner = test) {
+  if (present || process.env.CI) return runner;
+  return (title, ...rest) => runner.skip(`${title} (needs ${what})`, ...rest);
+}
+
+export function needs(programs, runner = test) {
+  const missing = programs.filter((name) => spawnSync('sh', ['-c', 'command -v "$0"', name]).status !== 0);
+  return given(missing.length === 0, missing.join(', '), runner);
+}
+
+/** Starts a program. `done` gives its status and output; it is killed if it hangs. */
+export function start([command, ...words], { env, ...options } = {}) {
+  const child = spawn(command, words, {
+    timeout: 240_000,
+    killSignal: 'SIGKILL',
+    ...options,
+    env: { ...process.env, ...env },
+  });
+  const output = { stdout: '', stderr: '' };
+  for (const name of ['stdout', 'stderr']) child[name].on('data', (text) => (output[name] += text));
+  const done = new Promise((resolve, reject) => {
+    child.on('error', reject).on('close', (status, signal) => resolve({ status, signal, ...output }));
+  });
+  return { child, output, done };
+}
+
+export const command = (...words) => [process.execPath, MAIN, ...words];
+export const mesoflux = (words, options) => start(command(...words), options).done;
+export const setting = (values) => Object.entries(values).flatMap(([key, value]) => ['--set', `${key}=${value}`]);
+
+export async function until(condition, seconds = 120) {
+  for (const deadline = Date.now() + 1000 * seconds; !(await condition()); await sleep(10)) {
+    if (Date.now() > deadline) throw new Error(`gave up waiting for ${condition}`);
+  }
+}
