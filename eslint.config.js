@@ -4,9 +4,7 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** A folder of src/ may import only those after it. */
-const LAYERS = [
-  'cli',
-  'api',
+const LAYERS = ['cli', 'api',
   'case',
   'macro',
   'ranks',
@@ -39,11 +37,11 @@ export default defineConfig(
   { ignores: ['dist', 'out'] },
   { extends: [js.configs.recommended, ts.configs.recommended], languageOptions: { globals: globals.node } },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.ts', 'slurm/**/*.ts'],
     extends: [ts.configs.strictTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
-      '@typescript-eslint/explicit-function-return-type': 'error',
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true, allowNullish: true }],
     },

@@ -1,4 +1,4 @@
-// Generates the message classes from proto/, and compiles src/ into dist/. The C addons are built on first use.
+// Generates the message classes from proto/, and compiles src/ and slurm/ into dist/. The C addons are built on first use.
 import { spawnSync } from 'node:child_process';
 import { chmodSync, mkdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
@@ -25,4 +25,4 @@ tool(
   'proto/mesoflux.proto',
 );
 tool('typescript/bin/tsc');
-chmodSync('dist/cli/main.js', 0o755);
+chmodSync('dist/src/cli/main.js', 0o755);

@@ -1,12 +1,17 @@
 import { accessSync, constants, lstatSync, mkdirSync, readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { homedir, tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { dirname, join } from 'node:path';
 
-export const packageRoot: string = fileURLToPath(new URL('..', import.meta.url));
+const manifest = createRequire(import.meta.url).resolve('mesoflux/package.json');
+
+export const packageRoot: string = dirname(manifest);
+
+/** A compiled file of src/, for a thread or process to start from. */
+export const entryPoint = (...parts: string[]): string => join(packageRoot, 'dist', 'src', ...parts);
 
 export const version: string = (
-  JSON.parse(readFileSync(join(packageRoot, 'package.json'), 'utf8')) as { version: string }
+  JSON.parse(readFileSync(manifest, 'utf8')) as { version: string }
 ).version;
 
 function isWritable(folder: string): boolean {

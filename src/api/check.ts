@@ -2,9 +2,10 @@ import { basename } from 'node:path';
 import { loadCase } from '../case/load.js';
 import type { Overrides } from '../case/overrides.js';
 import { loadMesh } from '../case/regions.js';
-import { cellsOf } from '../macro/model.js';
+import { cellsOf, meshOf } from '../macro/model.js';
 import type { Group } from '../mesh/groups.js';
 import { elementCount, measureOf, type Mesh } from '../mesh/mesh.js';
+import { estimateMemory, type MemoryEstimate } from './memory.js';
 
 export interface CheckOptions {
   /** For a case: dotted keys, and the values that replace the file's. */
@@ -32,6 +33,7 @@ export interface CaseReport extends MeshFacts {
   readonly cells: number;
   readonly steps: number;
   readonly time_step_s: number;
+  readonly memory_bytes: MemoryEstimate;
 }
 
 function factsOf(mesh: Mesh): MeshFacts {
@@ -59,8 +61,7 @@ export function check(
     const { model } = loadCase(context, set);
     const { subject, time } = model;
     const cells = cellsOf(model).length;
-    const mesh = 'cell' in subject ? subject.cell.mesh : subject.space.domain.topology.mesh;
-    const kind = 'cell' in subject ? 'cell' : cells > 0 ? 'multiscale' : 'resolved';
-    resolve({ kind, ...factsOf(mesh), cells, steps: time.steps, time_step_s: time.dt });
+    const kind = 'composite' in subject ? 'cell' : cells > 0 ? 'multiscale' : 'resolved';
+    resolve({ kind, ...factsOf(meshOf(model)), cells, steps: time.steps, time_step_s: time.dt, memory_bytes: estimateMemory(model) });
   });
 }

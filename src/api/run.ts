@@ -1,75 +1,82 @@
 import { availableParallelism } from 'node:os';
 import { join, parse } from 'node:path';
+import { identityOf } from '../case/identity.js';
 import { loadCase } from '../case/load.js';
+import { modelStore } from '../case/model-store.js';
 import type { Overrides } from '../case/overrides.js';
-import { InputError, messageOf } from '../errors.js';
+import { InputError } from '../errors.js';
 import { loadBackend } from '../fem/backend.js';
-import { assemble } from '../macro/assemble.js';
-import { timeLoop } from '../macro/simulation.js';
+import { CellModels } from '../macro/cell-models.js';
 import type { RunRecord } from '../output/record.js';
 import { assertNoResults, ResultFolder } from '../output/result-folder.js';
+import type { ListenOptions } from '../ranks/grpc-options.js';
 import { detectLaunch } from '../ranks/launcher.js';
 import { World } from '../ranks/mpi.js';
 import { Ranks } from '../ranks/ranks.js';
 import { threadTransport } from '../ranks/threads.js';
+import type { Transport } from '../ranks/transport.js';
 import { Ledger } from './ledger.js';
+import { startingPoint, type Intent } from './resuming.js';
+import { Schedule } from './schedule.js';
+import { Session, type Progress } from './session.js';
 
-export interface Progress {
-  readonly step: number;
-  readonly steps: number;
-  /** Simulated time, in seconds. */
-  readonly time: number;
-  readonly iterations: number;
-}
-
-export interface RunOptions {
+export interface RunOptions extends Intent {
   /** The folder for results. By default out/NAME for NAME.toml. */
   readonly out?: string;
   /** Threads that solve cells. By default one for each core. */
   readonly threads?: number;
+  /** Takes workers over gRPC in place of threads. */
+  readonly listen?: ListenOptions;
   /** Dotted keys of the case, and the values that replace the file's. */
   readonly set?: Overrides;
-  /** Overwrites the results that `out` holds. */
-  readonly force?: boolean;
+  /** Seconds after which the run must have stopped, with a checkpoint. It takes at least one step. */
+  readonly maxWall?: number;
+  /** Stops the run after the step in hand, with a checkpoint. */
+  readonly signal?: AbortSignal;
   readonly onStep?: (progress: Progress) => void;
   readonly onNotice?: (text: string) => void;
 }
 
 export interface RunResult {
   readonly out: string;
-  /** The content of run.json. */
+  /** The content of run.json. Its status is "complete" or "stopped". */
   readonly record: RunRecord;
 }
 
 const MOST_THREADS = 1024;
 
-async function solve(file: string, options: RunOptions, ranks: Ranks): Promise<RunResult> {
-  const { out = join('out', parse(file).name), force = false, onStep, onNotice = () => undefined } = options;
-  const ledger = new Ledger(ranks);
-  if (!force) assertNoResults(out);
-  const { entry, model } = loadCase({ file, notify: onNotice }, options.set);
+export const defaultOut = (file: string): string => join('out', parse(file).name);
+
+async function solve(file: string, options: RunOptions, ranks: Ranks, notify: (text: string) => void): Promise<RunResult> {
+  const { out = defaultOut(file), signal, onStep } = options;
+  const [ledger, schedule] = [new Ledger(ranks), new Schedule(options.maxWall, signal)];
+  if (!options.force && !options.resume) assertNoResults(out);
+  const { entry, model } = loadCase({ file, notify }, options.set);
+  const identity = identityOf(entry, model);
   const backend = await loadBackend(model.settings.backend);
   if (backend.missing.kernels) {
-    onNotice(
-      `The C kernels cannot be built (${backend.missing.kernels}), so this run is in plain TypeScript, and slow.`,
-    );
+    notify(`The C kernels cannot be built (${backend.missing.kernels}), so this run is in plain TypeScript, and slow.`);
   }
-  const simulation = await assemble(model, backend, ranks);
-  const folder = new ResultFolder(out, simulation.columns, force);
-  const record = ledger.open({ entry, model, backend, columns: simulation.columns });
-  folder.writeRecord(record('running'));
+  const folder = new ResultFolder(out);
   try {
-    for await (const step of timeLoop(simulation, model.time)) {
-      const iterations = ledger.addStep(step, () => folder.addStep(step));
-      onStep?.({ step: step.step, steps: model.time.steps, time: step.time, iterations });
-    }
-  } catch (error) {
-    folder.writeRecord({ ...record('failed', await ranks.finish()), error: messageOf(error) });
-    throw error;
+    const checkpoint = startingPoint(folder, options, identity, model.time.steps, notify);
+    if (checkpoint) notify(`Resuming after step ${checkpoint.step} of ${model.time.steps}.`);
+    const models = new CellModels(model, backend, ranks, modelStore(notify), notify, signal);
+    const session = new Session({ entry, identity, models, folder, ledger, schedule, onStep, notify });
+    return { out, record: await session.run(checkpoint) };
+  } finally {
+    folder.close();
   }
-  const result = { out, record: record('complete', await ranks.finish()) };
-  folder.writeRecord(result.record);
-  return result;
+}
+
+async function localTransport({ threads, listen, signal }: RunOptions, notify: (text: string) => void): Promise<Transport> {
+  if (listen) {
+    if (threads !== undefined) throw new InputError('--threads and --listen exclude each other: start a worker for each core.');
+    return (await import('../ranks/grpc-server.js')).listenForWorkers(listen, notify, signal);
+  }
+  const count = threads ?? availableParallelism();
+  if (Number.isInteger(count) && count >= 1 && count <= MOST_THREADS) return threadTransport(count);
+  throw new InputError(`--threads must be a whole number from 1 to ${MOST_THREADS}.`);
 }
 
 /**
@@ -79,19 +86,16 @@ async function solve(file: string, options: RunOptions, ranks: Ranks): Promise<R
  * @throws InputError before any solving, or ConvergenceError with the earlier steps on disk.
  */
 export async function run(file: string, options: RunOptions = {}): Promise<RunResult | undefined> {
+  const notify = options.onNotice ?? (() => undefined);
   const launch = detectLaunch();
-  const world = launch && !(launch.size === 1 && options.threads) ? await World.join(launch) : undefined;
+  const ownTransport = options.threads !== undefined || options.listen !== undefined;
+  const world = launch && !(launch.size === 1 && ownTransport) ? await World.join(launch) : undefined;
   if (world && world.rank > 0) return world.serve().then(() => undefined);
+  if (world && ownTransport) notify('Under MPI each rank takes one core, so --threads and --listen are ignored.');
 
-  const { threads = availableParallelism() } = options;
-  if (world && options.threads !== undefined)
-    options.onNotice?.('--threads is ignored under MPI: each rank takes one core.');
-  if (!world && !(Number.isInteger(threads) && threads >= 1 && threads <= MOST_THREADS)) {
-    throw new InputError(`--threads must be a whole number from 1 to ${MOST_THREADS}.`);
-  }
-  const ranks = new Ranks(world?.transport() ?? threadTransport(threads));
+  const ranks = new Ranks(world?.transport() ?? (await localTransport(options, notify)));
   try {
-    return await solve(file, options, ranks);
+    return await solve(file, options, ranks, notify);
   } finally {
     await ranks.finish();
   }

@@ -91,14 +91,14 @@ export function loadDevice(context: Context, entry: DeviceCase, materials: Mater
   const regions = Object.entries(entry.regions).map(([name, materialName], k): DeviceRegion => {
     const material = materials.get(`regions.${name}`, materialName);
     if ('law' in material) return { name, elements: parts[k], material };
-    if (material.mesh.dim !== mesh.dim) {
+    if (material.cell.mesh.dim !== mesh.dim) {
       refuse(
         context,
         `regions.${name}`,
-        `the cell of "${materialName}" is ${material.mesh.dim}D, but the device is ${mesh.dim}D.`,
+        `the cell of "${materialName}" is ${material.cell.mesh.dim}D, but the device is ${mesh.dim}D.`,
       );
     }
-    return { name, elements: parts[k], cell: material };
+    return { name, elements: parts[k], composite: material };
   });
 
   const fixed = fixedFacets(context, loaded, entry.boundaries.normal_field);

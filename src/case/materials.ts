@@ -1,6 +1,7 @@
 import { spaceOfCell, type MeshedCell } from '../cell/model.js';
+import type { Composite } from '../macro/model.js';
 import { makeLaw, type Material } from '../materials/law.js';
-import { loadMesh, partitionMesh, refuse, type Context } from './regions.js';
+import { loadMesh, partitionMesh, pathFrom, refuse, type Context } from './regions.js';
 import type { Case } from './schema.js';
 
 type Entry = Case['materials'][string];
@@ -9,7 +10,7 @@ const AIR: Entry = { law: 'linear', conductivity: 0, relative_permeability: 1 };
 
 /** The materials of a case, by name. A cell is loaded once, however many regions use it. */
 export class Materials {
-  private readonly cells = new Map<string, MeshedCell>();
+  private readonly cells = new Map<string, Composite>();
 
   constructor(
     private readonly context: Context,
@@ -17,13 +18,14 @@ export class Materials {
   ) {}
 
   /** `key` is the place that names it. */
-  get(key: string, name: string): Material | MeshedCell {
+  get(key: string, name: string): Material | Composite {
     const entry = this.entry(key, name);
     if (entry.law === 'linear') return { conductivity: entry.conductivity, law: makeLaw(entry.relative_permeability) };
     if (entry.law === 'frohlich-kennelly') {
       return { conductivity: entry.conductivity, law: makeLaw(entry.relative_permeability, entry.saturation) };
     }
-    const cell = this.cells.get(name) ?? this.loadCell(`materials.${name}`, entry);
+    const cell = this.cells.get(name) ?? {
+ name, cell: this.loadCell(`materials.${name}`, entry), modelFile: entry.reduced_model && pathFrom(this.context, entry.reduced_model) };
     this.cells.set(name, cell);
     return cell;
   }

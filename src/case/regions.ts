@@ -25,9 +25,13 @@ export function refuse({ file }: Context, key: string, problem: string): never {
   throw new InputError(`${file}: ${key}: ${problem}`);
 }
 
+export function pathFrom(context: Pick<Context, 'file'>, file: string): string {
+  return isAbsolute(file) ? file : join(dirname(context.file), file);
+}
+
 /** Reads or makes the mesh that the table at `key` names, and checks it. */
 export function loadMesh(context: Context, key: string, { file, unit, parameters }: MeshEntry): LoadedMesh {
-  const path = isAbsolute(file) ? file : join(dirname(context.file), file);
+  const path = pathFrom(context, file);
   const isScript = /\.geo$/i.test(path);
   if (!isScript && Object.keys(parameters ?? {}).length > 0) {
     refuse(context, `${key}.parameters`, `only a .geo file has parameters, and ${file} is a finished mesh.`);

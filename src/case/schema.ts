@@ -31,10 +31,10 @@ const material = z.discriminatedUnion(
       relative_permeability: z.number().min(1),
       saturation: positive,
     }),
-    table({ law: z.literal('cell'), mesh: table(meshFile), regions }),
+    table({ law: z.literal('cell'), mesh: table(meshFile), regions, reduced_model: z.string().min(1).optional() }),
   ],
   {
-    error: (issue) => (issue.code === 'invalid_union' ? 'must be "linear", "frohlich-kennelly" or "cell"' : undefined),
+    error: ({ input }) => (typeof input === 'object' ? 'must be "linear", "frohlich-kennelly" or "cell"' : undefined),
   },
 );
 
@@ -63,7 +63,7 @@ const solver = table({
   scheme: z.enum(['monolithic', 'paper']).default('monolithic'),
   cell_model: z.enum(['dynamic', 'static']).default('dynamic'),
   backend: z.enum(['auto', 'reference', 'avx512', 'avx2', 'baseline']).default('auto'),
-  reduction_tolerance: z.literal(0, { error: 'must be 0: nonlinear cells are solved at full order' }).default(0),
+  reduction_tolerance: z.number().min(0).max(0.1).default(0),
   tolerance: positive.lt(1).default(1e-7),
   max_iterations: z.int().min(1).max(1e6).default(200),
   paper: table({ residual: test(1e-4), increment: test(1e-7), powers: test(1e-7), cell_residual: test(1e-8) })
@@ -79,6 +79,7 @@ const common = {
   materials: z.record(z.string(), material).default({}),
   time,
   solver: solver.prefault({}),
+  output: table({ checkpoint_every: stepCount.optional() }).prefault({}),
 };
 
 export const deviceCase = table({

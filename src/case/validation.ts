@@ -34,6 +34,7 @@ function describe(issue: z.core.$ZodRawIssue): string | undefined {
     case 'invalid_value':
       return must(issue.values.map(show).join(' or '));
     case 'too_small':
+      if (issue.origin === 'string') return 'is empty';
       if (issue.origin === 'array') return must(`a list of at least ${issue.minimum}`);
       return must(`${issue.inclusive ? 'at least' : 'more than'} ${issue.minimum}`);
     case 'too_big':

@@ -33,6 +33,54 @@ export interface CellSet {
   accept(): Promise<Powers>;
 }
 
+/** A few cells of one composite, on the rank that owns them. */
+export interface LocalCells extends CellSet {
+  /** The doubles in one cell's state. */
+  readonly stateSize: number;
+  /** The accepted states, [cell][stateSize]. */
+  save(): Float64Array;
+  restore(states: Float64Array): void;
+}
+
+/** Joins arrays of [cell][size] side by side. */
+export function interleave(count: number, parts: readonly Float64Array[]): Float64Array {
+  const joined = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
+  for (let cell = 0, next = 0; cell < count; cell++) {
+    for (const part of parts) {
+      const size = part.length / count;
+      joined.set(part.subarray(cell * size, (cell + 1) * size), next);
+      next += size;
+    }
+  }
+  return joined;
+}
+
+/** The inverse of `interleave`, for parts of these sizes. */
+export function separate(joined: Float64Array, sizes: readonly number[]): Float64Array[] {
+  const stride = sizes.reduce((sum, size) => sum + size);
+  let offset = 0;
+  return sizes.map((size) => {
+    const first = (offset += size) - size;
+    return new Float64Array((joined.length / stride) * size).map((_, k) => joined[Math.floor(k / size) * stride + first + (k % size)]);
+  });
+}
+
+/** The rows of an array of [cell][size] for some cells. */
+export function pick(values: Float64Array, size: number, cells: readonly number[]): Float64Array {
+  const picked = new Float64Array(cells.length * size);
+  for (let k = 0; k < picked.length; k++) picked[k] = values[cells[Math.floor(k / size)] * size + (k % size)];
+  return picked;
+}
+
+/** Writes a part's results into the whole's rows for its cells. */
+export function scatter(whole: Upscale, count: number, cells: readonly number[], part: Partial<Upscale>): void {
+  for (const key of ['B', 'T', 'joule', 'magnetic'] as const) {
+    const [from, to] = [part[key] ?? [], whole[key]];
+    const size = to.length / count;
+    for (let k = 0; k < from.length; k++) to[cells[Math.floor(k / size)] * size + (k % size)] = from[k];
+  }
+}
+
 /** A cell, counted within its set, did not converge. */
 export class CellFailure extends Error {
   constructor(

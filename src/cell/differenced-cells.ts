@@ -1,19 +1,31 @@
 import type { Powers } from '../fem/problem.js';
-import type { CellSet, Downscale, Upscale } from './cell-set.js';
+import type { CellSet, Downscale, LocalCells, Upscale } from './cell-set.js';
 
 /** δ over |H|: the difference keeps about four digits against both curvature and the cells' own error. */
 const PERTURBATION = 1e-4;
 
 /** The paper's tangent: forward differences of magnetostatic cells, one for each axis. */
-export class DifferencedCells implements CellSet {
+export class DifferencedCells implements LocalCells {
   private last: { H: Float64Array; result: Upscale } | undefined;
   private staticsBegun = false;
 
   constructor(
-    private readonly cells: CellSet,
+    private readonly cells: LocalCells,
     private readonly statics: CellSet,
     private readonly dim: number,
   ) {}
+
+  get stateSize(): number {
+    return this.cells.stateSize;
+  }
+
+  save(): Float64Array {
+    return this.cells.save();
+  }
+
+  restore(states: Float64Array): void {
+    this.cells.restore(states);
+  }
 
   async solve(request: Downscale): Promise<Upscale> {
     const { H } = request;

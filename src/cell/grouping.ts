@@ -11,9 +11,7 @@ export function orderBySimilarity(H: Float64Array, dim: number, width: number): 
     });
     const axis = spreads.indexOf(Math.max(...spreads));
     cells.sort((p, q) => H[p * dim + axis] - H[q * dim + axis]);
-    const batches = Math.ceil(cells.length / width);
-    // An even number of batches keeps neighbours that share a factor on one side.
-    const half = width * (batches > 2 ? 2 * Math.round(batches / 4) : 1);
+    const half = width * Math.floor(Math.ceil(cells.length / width) / 2);
     return [...split(cells.slice(0, half)), ...split(cells.slice(half))];
   };
   return split(Array.from({ length: H.length / dim }, (_, cell) => cell));

@@ -1,12 +1,13 @@
 import type { Powers } from '../fem/problem.js';
-import { emptyUpscale, type CellSet, type Downscale, type Upscale } from './cell-set.js';
+import { emptyUpscale, interleave, separate, type LocalCells, type Downscale, type Upscale } from './cell-set.js';
 import type { ModalCell } from './model.js';
 
 /** H, B and the modal amplitudes q of all cells. */
 type State = Record<'H' | 'B' | 'q', Float64Array>;
 
 /** Linear cells in their modes. Backward Euler gives q = (q_old − f·ΔH) / (1 + λ Δt). */
-export class ModalCells implements CellSet {
+export class ModalCells implements LocalCells {
+  readonly stateSize: number;
   private old: State;
   private now: State;
   private last: Upscale;
@@ -17,6 +18,7 @@ export class ModalCells implements CellSet {
   ) {
     const zeros = (size: number): Float64Array => new Float64Array(count * size);
     const state = (): State => ({ H: zeros(model.dim), B: zeros(model.dim), q: zeros(model.rates.length) });
+    this.stateSize = 2 * model.dim + model.rates.length;
     [this.old, this.now, this.last] = [state(), state(), emptyUpscale(count, model.dim)];
   }
 
@@ -49,6 +51,15 @@ export class ModalCells implements CellSet {
     now.H.set(H);
     now.B.set(B);
     return Promise.resolve(this.last);
+  }
+
+  save(): Float64Array {
+    return interleave(this.count, [this.old.H, this.old.B, this.old.q]);
+  }
+
+  restore(states: Float64Array): void {
+    const [H, B, q] = separate(states, [this.model.dim, this.model.dim, this.model.rates.length]);
+    this.old = { H, B, q };
   }
 
   accept(): Promise<Powers> {

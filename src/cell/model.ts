@@ -1,5 +1,6 @@
 import type { Backend, BackendChoice } from '../fem/backend.js';
 import { cellSpace } from '../fem/cell-space.js';
+import type { Cubature } from '../fem/cubature.js';
 import { conductorsOf, Operators, type Region } from '../fem/operators.js';
 import type { StoppingTests } from '../fem/relaxed-newton.js';
 import { isLinear } from '../materials/law.js';
@@ -23,7 +24,20 @@ export interface ModalCell {
   readonly couplings: Float64Array;
 }
 
-export type CellModel = MeshedCell | ModalCell;
+/** A nonlinear cell on a reduced basis. Its unknowns are the amplitudes of the modes, then the components of H. */
+export interface ReducedCell {
+  readonly dim: Dimension;
+  /** |Y| */
+  readonly volume: number;
+  readonly size: number;
+  /** ∫ μ u·v, with μ0 in nonlinear regions, and ∫ ρ curl u · curl v. Lower triangles, column after column. */
+  readonly mass: Float64Array;
+  readonly curl: Float64Array;
+  /** One for each nonlinear region. They integrate b − μ0 h. */
+  readonly cubatures: readonly Cubature[];
+}
+
+export type CellModel = MeshedCell | ModalCell | ReducedCell;
 
 export interface SolverSettings {
   readonly scheme: 'monolithic' | 'paper';
@@ -41,6 +55,7 @@ export function isLinearCell({ regions }: MeshedCell): boolean {
 
 /** The same cell without eddy currents. */
 export function staticTwin(model: CellModel): CellModel {
+  if ('cubatures' in model) throw new Error('a reduced cell has no static twin');
   if ('rates' in model) return { ...model, rates: new Float64Array(0), couplings: new Float64Array(0) };
   const regions = model.regions.map(({ elements, material }) => ({
     elements,

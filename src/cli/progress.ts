@@ -1,4 +1,4 @@
-import type { Progress } from '../api/run.js';
+import type { Progress } from '../index.js';
 import { duration, figure } from './format.js';
 
 /** One line that is rewritten on a terminal. A log gets a new line now and then. */

@@ -14,23 +14,27 @@ function quantities(values: Readonly<Record<string, number>>): string {
 }
 
 export function summary({ out, record }: RunResult): string {
+  if (record.steps === 0) return `Stopped before the first step. Results: ${out} (go on with --resume)\n`;
   const { periods, mean, peak, eddy_to_magnetic: ratios } = record.last_period;
   const span = periods > 1 - 1e-6 ? 'the last period' : `${figure(periods, 2)} of a period`;
-  const advice = (ratio: number): string => (ratio < STATIC_RATIO ? ' (static cells would do)' : '');
+  const advice = (ratio: number): string => (ratio < STATIC_RATIO && record.cells > 0 && periods > 0.25 ? ' (static cells would do)' : '');
   const ratioTexts = Object.entries(ratios).map(([name, ratio]) => `${name} ${figure(ratio, 2)}${advice(ratio)}`);
   const iterations = figure(record.macro_iterations / record.steps, 2);
   return aligned([
-    [
-      'Solved',
+    [record.status === 'complete' ? 'Solved' : 'Stopped after', 
       `${record.steps} steps, ${record.cells} cell${record.cells === 1 ? '' : 's'}, ${iterations} iterations a step`,
     ],
     ['Mean losses', `${quantities(mean)}, over ${span}`],
     [Object.hasOwn(peak, 'Bx_T') ? 'Peak flux density' : 'Peak voltage', quantities(peak)],
+    ...Object.entries(record.reduction).map(([name, { order, modes, points, observed_error }]) => [
+      'Reduced cells',
+      `${name}: ${order === 'full' ? 'full order' : `${modes} modes, ${points} points, observed error ${figure(observed_error, 2)}`}`,
+    ]),
     ...(ratioTexts.length > 0 ? [['P_eddy/P_mag', ratioTexts.join(', ')]] : []),
     [
       'Time',
       `${duration(record.wall_s)} (CPU ${duration(record.cpu_s)}) on ${record.ranks} ranks, ${record.transport}, ${record.kernels} kernels`,
     ],
-    ['Results', out],
+    ['Results', record.status === 'complete' ? out : `${out} (go on with --resume)`],
   ]);
 }

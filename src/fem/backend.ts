@@ -1,15 +1,18 @@
 import { InputError, messageOf } from '../errors.js';
+import { plainDense, type DenseKernels } from '../linalg/dense.js';
 import type { Libraries } from '../linalg/factor.js';
 import type { LinearKernels } from '../linalg/kernels.js';
 import { referenceKernels } from '../linalg/reference.js';
 import type { Law } from '../materials/law.js';
 import { INSTRUCTION_SETS, loadCholmod, loadKernels, type InstructionSet } from '../native/addons.js';
 import type { Block } from './block.js';
+import { integrateCubature, type Cubature } from './cubature.js';
 import { integrate, responseOf, type Target } from './integrate.js';
-import { nativeKernels } from './native-kernels.js';
+import { nativeDense, nativeKernels } from './native-kernels.js';
 
 export interface Kernels extends LinearKernels {
   integrate(block: Block, law: Law, x: Float64Array, target: Target): void;
+  integrateCubature(cubature: Cubature, x: Float64Array, target: Target): void;
 }
 
 /** The hot operations: for one problem, and for a batch of cells in lanes. */
@@ -17,6 +20,7 @@ export interface Backend extends Libraries {
   readonly name: InstructionSet | 'reference';
   readonly scalar: Kernels;
   readonly lanes: Kernels;
+  readonly dense: DenseKernels;
   /** Why a faster part is not in use. */
   readonly missing: { readonly kernels?: string; readonly cholmod?: string };
 }
@@ -27,6 +31,9 @@ export type BackendChoice = 'auto' | Backend['name'];
 export function plainKernels(width: number): Kernels {
   return {
     ...referenceKernels(width),
+    integrateCubature(cubature, x, target) {
+      for (let lane = 0; lane < width; lane++) integrateCubature(cubature, x, target, width, lane);
+    },
     integrate(block, law, x, target) {
       for (let lane = 0; lane < width; lane++) integrate(block, responseOf(law, block.dim), x, target, width, lane);
     },
@@ -34,7 +41,7 @@ export function plainKernels(width: number): Kernels {
 }
 
 function referenceBackend(missing: Backend['missing']): Backend {
-  return { name: 'reference', scalar: plainKernels(1), lanes: plainKernels(4), missing };
+  return { name: 'reference', scalar: plainKernels(1), lanes: plainKernels(4), dense: plainDense, missing };
 }
 
 export async function loadBackend(choice: BackendChoice): Promise<Backend> {
@@ -52,6 +59,7 @@ export async function loadBackend(choice: BackendChoice): Promise<Backend> {
       name,
       scalar: nativeKernels(tables.scalar, kernels.value.align, 1),
       lanes: nativeKernels(tables.lanes, kernels.value.align, INSTRUCTION_SETS[name].width),
+      dense: nativeDense(tables.scalar),
       ...(cholmod.status === 'fulfilled'
         ? { cholmod: cholmod.value, missing: {} }
         : { missing: { cholmod: messageOf(cholmod.reason) } }),

@@ -20,7 +20,7 @@ export function responseOf(law: Law, dim: number): Response {
 }
 
 /** Writes the shape functions v = a + j × r of element e at point q to `values` [function][3]. */
-function evaluateShapes(
+export function evaluateShapes(
   { dim, points, unknowns, shapes, geometry }: Block,
   e: number,
   q: number,

@@ -1,13 +1,34 @@
+import { matrix, type DenseKernels } from '../linalg/dense.js';
 import type { Supernodes } from '../linalg/supernodes.js';
 import { MU_0 } from '../materials/law.js';
 import type { KernelTable } from '../native/addons.js';
 import type { NativeFunction } from '../native/build.js';
 import type { Kernels } from './backend.js';
+import type { Target } from './integrate.js';
 
 /** Doubles around each array: room to align it, and for a tile of `cholesky.h` to read past its end. */
 const PADDING = 8 + 32;
 
 const layoutOf = (S: Supernodes): ArrayBufferView[] => [S.order, S.column, S.rows.start, S.rows.item, S.panel];
+
+const outputsOf = (target: Target): (Float64Array | undefined)[] => ('flux' in target ? [target.flux] : [undefined, target.K]);
+
+export function nativeDense(table: KernelTable): DenseKernels {
+  return {
+    products(A, B) {
+      const C = matrix(A.rows, B.rows);
+      table.products(C.data, A.data, B.data, A.rows, B.rows, A.columns);
+      return C;
+    },
+    cholesky({ rows, data }) {
+      const padded = new Float64Array(data.length + PADDING);
+      padded.set(data);
+      const positive = table.cholesky(padded, Int32Array.from({ length: rows }, (_, k) => k)) === 1;
+      data.set(padded.subarray(0, data.length));
+      return positive;
+    },
+  };
+}
 
 /** The kernels of one build of `native/c/kernels.c`. This file fixes the order of their arguments. */
 export function nativeKernels(table: KernelTable, align: NativeFunction, width: number): Kernels {
@@ -42,10 +63,12 @@ export function nativeKernels(table: KernelTable, align: NativeFunction, width: 
     },
     solve: solveWith(table.solve),
     solveShared: solveWith(table.solveShared),
+    integrateCubature({ dim, law, weights, shapes }, x, target) {
+      table.integrateCubature(dim, weights, shapes, law.chi, law.saturation, x, ...outputsOf(target));
+    },
     integrate({ dim, points, unknowns, shapes, geometry, slots }, law, x, target) {
       const arrays = [unknowns.start, unknowns.curlStart, unknowns.item, shapes, geometry, slots];
-      const out = 'flux' in target ? [target.flux] : [undefined, target.K];
-      table.integrate(dim, points, ...arrays, MU_0, law.chi, law.saturation, x, ...out);
+      table.integrate(dim, points, ...arrays, MU_0, law.chi, law.saturation, x, ...outputsOf(target));
     },
   };
 }

@@ -76,17 +76,22 @@ export async function newton(problem: Problem, tolerance: number, mostIterations
   await problem.evaluate(Math.max(FIRST_ACCURACY, tolerance));
   for (let moved = 0; ;) {
     const estimate = problem.estimate();
+    let reuse = false;
     if (estimate) {
       const errors = relative(estimate);
       const residual = Math.max(...errors);
       if (residual <= tolerance) return [...history, { residual, relaxation: 0 }];
       if (history.length >= mostIterations || !Number.isFinite(residual)) giveUp(errors, history.length);
+      // With the old tangent the error shrinks about as it last did. That is cheaper, if two such steps will finish.
+      const contraction = residual / (history.at(-1)?.residual ?? Infinity);
+      reuse = problem.solver.direct && !problem.coupling && residual * (2 * contraction) ** 2 < tolerance && residual < 1e3 * tolerance;
     }
 
     // An iterative solve need not beat the error e² that the nonlinearity will leave. A lone problem can afford to.
     const scale = problem.scale();
     const forcing = problem.width === 1 ? 1e-3 : 1;
-    await problem.solveTangent((square, lane) => {
+    if (reuse) problem.reuseTangent();
+    else await problem.solveTangent((square, lane) => {
       const e = Math.sqrt(square / scale[lane]);
       return scale[lane] * Math.max(tolerance * forcing, Math.min(0.1, forcing * e) * e) ** 2;
     }, moved > 0.03);

@@ -1,9 +1,9 @@
 import { lanesOf } from '../linalg/kernels.js';
 import { patternOfCliques, withoutZeros, type Pattern, type SparseMatrix } from '../linalg/sparse.js';
-import { isLinear, type Law, type Material } from '../materials/law.js';
-import { makeBlock, unknownsOf, type Block } from './block.js';
+import { isLinear, type Material } from '../materials/law.js';
+import { makeBlock, unknownsOf } from './block.js';
 import type { Kernels } from './backend.js';
-import { integrateCurls } from './integrate.js';
+import { integrateCurls, type Target } from './integrate.js';
 import type { Space } from './space.js';
 
 export interface Region {
@@ -18,7 +18,19 @@ export interface Terms {
   readonly M: SparseMatrix;
   /** ∫ ρ curl u · curl v. */
   readonly C: SparseMatrix;
-  readonly nonlinear: readonly { readonly block: Block; readonly law: Law }[];
+  /** Each adds its part of ∫ b(h)·v, or of the tangent. */
+  readonly nonlinear: readonly ((kernels: Kernels, x: Float64Array, target: Target) => void)[];
+}
+
+/** The discrete weak form (∂t b(h), v) + (ρ curl h, curl v) = 0, on a mesh or on a reduced basis. */
+export interface WeakForm {
+  /** All unknowns: the free ones, then the ports. */
+  readonly size: number;
+  readonly free: number;
+  readonly pattern: Pattern;
+  readonly total: Terms;
+  /** The values of M + Δt C on the pattern. */
+  linearPart(dt: number): Float64Array;
 }
 
 export function conductorsOf(elementCount: number, regions: readonly Region[]): Uint8Array {
@@ -31,7 +43,7 @@ export function conductorsOf(elementCount: number, regions: readonly Region[]): 
 export function computeFlux(kernels: Kernels, { M, nonlinear }: Terms, x: Float64Array, flux: Float64Array): void {
   flux.fill(0);
   kernels.addProduct(flux, 1, M, x);
-  for (const { block, law } of nonlinear) kernels.integrate(block, law, x, { flux });
+  for (const integrate of nonlinear) integrate(kernels, x, { flux });
 }
 
 /** ∫ ρ |curl h|² for the field x. */
@@ -41,9 +53,10 @@ export function joulePower(kernels: Kernels, { C }: Terms, x: Float64Array, scra
   return kernels.dot(C.start.length - 1, x, scratch);
 }
 
-/** The weak form (∂t b(h), v) + (ρ curl h, curl v) = 0 on a space. Its linear terms are assembled once. */
-export class Operators {
+/** The weak form on a mesh. Its linear terms are assembled once. */
+export class Operators implements WeakForm {
   readonly size: number;
+  readonly free: number;
   readonly pattern: Pattern;
   readonly total: Terms;
   readonly byRegion: readonly Terms[];
@@ -57,6 +70,7 @@ export class Operators {
     readonly depth = 1,
   ) {
     const size = (this.size = space.free + space.ports);
+    this.free = space.free;
     const everywhere = space.domain.conducts.length;
     const pattern = (this.pattern = patternOfCliques(
       size,
@@ -70,12 +84,12 @@ export class Operators {
     this.byRegion = regions.map(({ elements, material }): Terms => {
       regionMass.fill(0);
       regionCurl.fill(0);
-      const nonlinear = [];
+      const nonlinear: Terms['nonlinear'][number][] = [];
       if (material) {
         const block = makeBlock(space, pattern, elements, depth);
         if (block.points > 1) integrateCurls(block, 1 / material.conductivity, regionCurl);
         if (isLinear(material.law)) scalar.integrate(block, material.law, scalar.allocate(size), { K: regionMass });
-        else nonlinear.push({ block, law: material.law });
+        else nonlinear.push((kernels, x, target) => kernels.integrate(block, material.law, x, target));
       }
       scalar.combine(mass, one, mass, one, regionMass);
       scalar.combine(curl, one, curl, one, regionCurl);
@@ -86,7 +100,6 @@ export class Operators {
     this.total = { M: withoutZeros(pattern, mass), C: withoutZeros(pattern, curl), nonlinear };
   }
 
-  /** The values of M + Δt C on the pattern. */
   linearPart(dt: number): Float64Array {
     return this.mass.map((value, p) => value + dt * this.curl[p]);
   }

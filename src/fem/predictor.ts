@@ -44,6 +44,12 @@ export class Predictor {
     }
   }
 
+  /** Starts again from x, as if the field had rested there. */
+  reset(x: Float64Array): void {
+    for (const difference of this.differences) difference.fill(0);
+    this.last.set(x);
+  }
+
   accept(x: Float64Array): void {
     const { kernels, differences } = this;
     const [one, minusOne] = [lanesOf(kernels.width, 1), lanesOf(kernels.width, -1)];

@@ -55,14 +55,14 @@ export class Problem {
 
   constructor(
     readonly workspace: Workspace,
-    private readonly solver: LinearSolver,
+    readonly solver: LinearSolver,
     readonly coupling?: Coupling,
   ) {
     const { kernels, operators } = workspace;
-    const { free, ports } = operators.space;
+    const { free, size } = operators;
     const vector = (): Float64Array => kernels.allocate(operators.size);
     [this.x, this.flux, this.oldFlux] = [vector(), vector(), vector()];
-    this.sensitivities = Array.from({ length: ports }, (_, port) =>
+    this.sensitivities = Array.from({ length: size - free }, (_, port) =>
       vector().fill(1, (free + port) * kernels.width, (free + port + 1) * kernels.width),
     );
     this.predictor = new Predictor(kernels, operators.size, free);
@@ -85,7 +85,7 @@ export class Problem {
 
   /** Over the free unknowns. */
   dot(a: Float64Array, b: Float64Array): Lanes {
-    return this.workspace.kernels.dot(this.workspace.operators.space.free, a, b);
+    return this.workspace.kernels.dot(this.workspace.operators.free, a, b);
   }
 
   /** Starts a step from the accepted ones. Anything tried since then is forgotten. */
@@ -104,12 +104,12 @@ export class Problem {
   drive(values: readonly Lanes[]): void {
     const { kernels, operators } = this.workspace;
     values.forEach((value, port) => {
-      const first = (operators.space.free + port) * this.width;
+      const first = (operators.free + port) * this.width;
       const jump = value.map((wanted, lane) => wanted - this.x[first + lane]);
       kernels.combine(this.x, this.one, this.x, jump, this.sensitivities[port]);
       this.x.set(value, first);
     });
-    if (this.solver.direct) this.factorFits = false;
+    if (this.solver.factor.borrowed) this.factorFits = false;
   }
 
   /** Adds α times Newton's correction to x. */
@@ -143,6 +143,11 @@ export class Problem {
     return this.factorFits ? this.solver.estimate(this.workspace.deficit) : undefined;
   }
 
+  /** Takes the correction from the factor that `estimate` has just used, with no new tangent. */
+  reuseTangent(): void {
+    this.workspace.correction.set(this.solver.estimated);
+  }
+
   /** Computes Newton's correction −K⁻¹R; if asked, or if that comes cheap, also the sensitivities and the port tangent. */
   async solveTangent(target: LinearSystem['target'], withPorts: boolean): Promise<void> {
     const { kernels, operators, K, deficit, correction, scratch, portScratch } = this.workspace;
@@ -157,7 +162,7 @@ export class Problem {
       const r = portScratch[port];
       kernels.multiply(r, operators.pattern, K, v);
       const energy = kernels.dot(operators.size, v, r);
-      const known = this.portTangent.at(port * (operators.space.ports + 1));
+      const known = this.portTangent.at(port * (portScratch.length + 1));
       kernels.combine(r, this.minusOne, r, lanesOf(this.width, 0), r);
       return {
         v,
@@ -187,7 +192,7 @@ export class Problem {
 
   /** ∫ b·∂h/∂u at the last accepted step. */
   oldPortFlux(port: number): Lanes {
-    const first = (this.workspace.operators.space.free + port) * this.width;
+    const first = (this.workspace.operators.free + port) * this.width;
     return this.oldFlux.subarray(first, first + this.width);
   }
 
@@ -198,6 +203,17 @@ export class Problem {
       joule: joulePower(kernels, operators.total, this.x, scratch),
       magnetic: kernels.dot(operators.size, this.x, change).map((work) => work / this.dt),
     };
+  }
+
+  /** The accepted state. A coupling's share of the flux cannot be computed again from x. */
+  save(): { x: Float64Array; flux: Float64Array } {
+    return { x: this.oldX.slice(), flux: this.oldFlux.slice() };
+  }
+
+  restore({ x, flux }: { x: Float64Array; flux?: Float64Array }): void {
+    this.predictor.reset(x);
+    if (flux) this.oldFlux.set(flux);
+    else computeFlux(this.workspace.kernels, this.workspace.operators.total, this.oldX, this.oldFlux);
   }
 
   accept(): void {

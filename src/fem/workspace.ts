@@ -1,7 +1,7 @@
 import { factorsFor, type Factor } from '../linalg/factor.js';
 import { LinearSolver, SolverSpace } from '../linalg/solver.js';
 import type { Backend, Kernels } from './backend.js';
-import type { Operators } from './operators.js';
+import type { WeakForm } from './operators.js';
 
 /** What problems of one structure share. They take turns with it, so its vectors belong to the one that ran last. */
 export class Workspace {
@@ -23,15 +23,15 @@ export class Workspace {
   constructor(
     backend: Backend,
     readonly kernels: Kernels,
-    readonly operators: Operators,
+    readonly operators: WeakForm,
   ) {
-    const { pattern, space, size } = operators;
+    const { pattern, free, size } = operators;
     const vector = (): Float64Array => kernels.allocate(size);
     this.K = kernels.allocate(pattern.row.length);
     [this.deficit, this.change, this.correction, this.scratch] = [vector(), vector(), vector(), vector()];
-    this.portScratch = Array.from({ length: space.ports }, vector);
-    this.solverSpace = new SolverSpace(kernels, pattern, space.free);
-    this.nextFactor = factorsFor(backend, kernels, pattern, space.free);
+    this.portScratch = Array.from({ length: size - free }, vector);
+    this.solverSpace = new SolverSpace(kernels, pattern, free);
+    this.nextFactor = factorsFor(backend, kernels, pattern, free);
   }
 
   newSolver(): LinearSolver {
@@ -43,6 +43,6 @@ export class Workspace {
     const { kernels, operators, K } = this;
     if (this.linear?.dt !== dt) this.linear = { dt, values: operators.linearPart(dt) };
     kernels.broadcast(K, this.linear.values);
-    for (const { block, law } of operators.total.nonlinear) kernels.integrate(block, law, x, { K });
+    for (const integrate of operators.total.nonlinear) integrate(kernels, x, { K });
   }
 }

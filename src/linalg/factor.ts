@@ -8,6 +8,8 @@ import { analyse, type Supernodes } from './supernodes.js';
 export interface Factor {
   /** One factor serves all lanes, so it can only precondition them. */
   readonly shared: boolean;
+  /** Other problems overwrite it when their turn comes. */
+  readonly borrowed: boolean;
   /** About what a factorisation costs, counted in solves. */
   readonly cost: number;
   /** False if K is not positive definite. A shared factor takes the lanes' matrices with these weights. */
@@ -26,15 +28,19 @@ const SHARE_ABOVE = 40;
 /** Multiply–adds of one factorisation, above which CHOLMOD's BLAS is faster than our kernels. */
 const CHOLMOD_ABOVE = 2e9;
 
+/** Entries of L up to which each batch keeps its own factor, and the memory that all those may take. */
+const [KEEP_BELOW, KEPT_BYTES] = [60_000, 2 ** 30];
+
 /** A solve takes two multiply–adds for each entry of L, at about a quarter of the rate of a factorisation. */
 const costInSolves = (work: number, entries: number): number => work / (8 * Math.max(entries, 1));
 
 const entriesOf = ({ panel }: Supernodes): number => panel[panel.length - 1];
 
-function ownFactor(kernels: LinearKernels, structure: Supernodes): Factor {
+function ownFactor(kernels: LinearKernels, structure: Supernodes, borrowed: boolean): Factor {
   const L = kernels.allocate(entriesOf(structure));
   return {
     shared: false,
+    borrowed,
     cost: costInSolves(structure.work, entriesOf(structure)),
     factorise: (K) => kernels.factorise(L, structure, K),
     solve: (z, r) => kernels.solve(z, structure, L, r),
@@ -54,6 +60,7 @@ function sharedFactors(
     const L = new Float32Array(kernels.allocate(Math.ceil(exact.length / width / 2)).buffer, 0, exact.length);
     return {
       shared: true,
+borrowed: false,
       cost: costInSolves(structure.work, exact.length) / 2,
       factorise(K, weights) {
         for (let p = 0; p < mean.length; p++) {
@@ -85,6 +92,7 @@ function analyseWithCholmod(cholmod: CholmodAddon, pattern: Pattern, size: numbe
   }
   const factor: Factor = {
     shared: false,
+    borrowed: false,
     cost: costInSolves(work, entries),
     factorise: (K) => cholmod.factorise(state, pattern.start, K) === 1,
     solve: (z, r) => r.forEach((right, k) => cholmod.solve(state, z[k], right)),
@@ -95,7 +103,6 @@ function analyseWithCholmod(cholmod: CholmodAddon, pattern: Pattern, size: numbe
 
 /**
  * Analyses the first `size` unknowns of a pattern once, and returns a source of factors for it.
- * Shared factors are distinct. Any other is the same each time, since its users take turns.
  */
 export function factorsFor(
   { scalar, cholmod }: Libraries,
@@ -107,8 +114,13 @@ export function factorsFor(
   const found = cholmod && size > 0 ? analyseWithCholmod(cholmod, pattern, size, lone) : minimumDegree(pattern, size);
   if (!(found instanceof Int32Array)) return () => found;
   const structure = analyse(pattern, found);
-  if (!lone && structure.work > SHARE_ABOVE * entriesOf(structure))
+  if (!lone && entriesOf(structure) > KEEP_BELOW && structure.work > SHARE_ABOVE * entriesOf(structure))
     return sharedFactors(scalar, kernels, pattern, structure);
-  const factor = ownFactor(kernels, structure);
-  return () => factor;
+  // Small factors are worth keeping. Batches take turns with a large one, which then stays in cache.
+  let room = entriesOf(structure) > KEEP_BELOW ? 0 : KEPT_BYTES;
+  let common: Factor | undefined;
+  return () => {
+    room -= 8 * kernels.width * entriesOf(structure);
+    return lone || room > 0 ? ownFactor(kernels, structure, false) : (common ??= ownFactor(kernels, structure, true));
+  };
 }

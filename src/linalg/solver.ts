@@ -49,7 +49,7 @@ export class LinearSolver {
 
   constructor(
     private readonly space: SolverSpace,
-    private readonly factor: Factor,
+    readonly factor: Factor,
   ) {
     this.direct = !factor.shared && (space.kernels.width > 1 || factor.cost <= CHEAP);
   }
@@ -60,6 +60,11 @@ export class LinearSolver {
     this.factor.solve([z], [r]);
     this.primed = r;
     return this.space.kernels.dot(this.space.free, r, z);
+  }
+
+  /** K⁻¹ r of the last estimate. */
+  get estimated(): Float64Array {
+    return this.space.of(0).z;
   }
 
   /** The residual given to `estimate` has changed. */

@@ -53,6 +53,11 @@ export function patternOfCliques(size: number, cliques: Lists): Pattern {
   return { start: columns.start, row: columns.item };
 }
 
+/** All entries. */
+export function densePattern(size: number): Pattern {
+  return patternOfCliques(size, { start: Int32Array.of(0, size), item: new Int32Array(size).map((_, k) => k) });
+}
+
 /** The place of entry (i, j), which the pattern must hold. */
 export function slotOf({ start, row }: Pattern, i: number, j: number): number {
   const wanted = Math.max(i, j);

@@ -9,12 +9,12 @@ import { Workspace } from '../fem/workspace.js';
 import { nodesOf, placeOf } from '../mesh/mesh.js';
 import { Composites } from './composites.js';
 import { valueAt, type DeviceModel } from './model.js';
-import type { Simulation, Solution } from './simulation.js';
+import type { MacroState, Simulation, Solution } from './simulation.js';
 
 /** A device driven by its coils: the macro problem if it has composites, and else a resolved model. */
 export class Device implements Simulation {
-  readonly columns: string[];
   private readonly problem: Problem;
+  private readonly regionTerms: readonly Terms[];
   private readonly composites: Composites | undefined;
 
   constructor(
@@ -24,18 +24,15 @@ export class Device implements Simulation {
     private readonly settings: SolverSettings,
     private readonly cells: CellSet,
   ) {
-    const { space, regions, depth, coils } = model;
+    const { space, regions, depth } = model;
     const operators = new Operators(backend.scalar, space, regions, depth);
-    const elements = regions.flatMap((region) => (region.cell ? region.elements : []));
+    this.regionTerms = operators.byRegion;
+    const elements = regions.flatMap((region) => (region.composite ? region.elements : []));
     const paper = settings.scheme === 'paper';
-    const linear = !paper && regions.every(({ cell }) => !cell || isLinearCell(cell));
+    const linear = !paper && regions.every(({ composite }) => !composite || isLinearCell(composite.cell));
     this.composites = elements.length > 0 ? new Composites(operators, elements, cells, linear, paper) : undefined;
     const workspace = new Workspace(backend, backend.scalar, operators);
     this.problem = new Problem(workspace, workspace.newSolver(), this.composites);
-    this.columns = [
-      ...coils.flatMap(({ name }) => [`${name}.current_A`, `${name}.voltage_V`]),
-      ...regions.flatMap(({ name }) => [`${name}.joule_W`, `${name}.magnetic_W`, `${name}.total_W`]),
-    ];
   }
 
   async step(t: number, dt: number): Promise<Solution> {
@@ -51,15 +48,23 @@ export class Device implements Simulation {
     const values = currents.flatMap((current, coil) => [current, problem.reaction(coil)[0] / dt]);
     const densities = await this.cells.accept();
     let firstCell = 0;
-    model.regions.forEach(({ cell, elements }, k) => {
+    model.regions.forEach(({ composite, elements }, k) => {
       const [joule, magnetic] =
-        cell && composites
+        composite && composites
           ? composites.total(densities, firstCell, (firstCell += elements.length))
-          : this.powersOf(problem.workspace.operators.byRegion[k]);
+          : this.powersOf(this.regionTerms[k]);
       values.push(joule, magnetic, joule + magnetic);
     });
     problem.accept();
     return { values, history };
+  }
+
+  save(): MacroState {
+    return this.problem.save();
+  }
+
+  restore(state: MacroState): void {
+    this.problem.restore(state);
   }
 
   describe(cell?: number): string {

@@ -1,18 +1,10 @@
 import type { CellSet } from '../cell/cell-set.js';
-import { valueAt, type DrivenCellModel } from './model.js';
+import { AXES, valueAt, type DrivenCellModel } from './model.js';
 import type { Simulation, Solution } from './simulation.js';
 
-const AXES = ['x', 'y', 'z'];
 
 /** One cell under a given macroscale field H(t). A 2D cell reports z components of zero. */
 export class DrivenCell implements Simulation {
-  readonly columns = [
-    ...AXES.map((a) => `H${a}_A_per_m`),
-    ...AXES.map((a) => `B${a}_T`),
-    'joule_W_per_m3',
-    'magnetic_W_per_m3',
-  ];
-
   constructor(
     private readonly model: DrivenCellModel,
     private readonly frequency: number,

@@ -1,23 +1,35 @@
-import { CellFailure } from '../cell/cell-set.js';
+import { CellFailure, type CellSet } from '../cell/cell-set.js';
 import { ConvergenceError } from '../errors.js';
+import type { Backend } from '../fem/backend.js';
 import { Divergence, type Iteration } from '../fem/newton.js';
 import { Breakdown } from '../linalg/solver.js';
-import type { TimeGrid } from './model.js';
+import { Device } from './device.js';
+import { DrivenCell } from './driven-cell.js';
+import type { Model, TimeGrid } from './model.js';
 
 export interface Solution {
-  /** One for each of the simulation's columns. */
+  /** One for each of the model's columns. */
   readonly values: readonly number[];
   readonly history: readonly Iteration[];
 }
 
 /** A device or a single cell, which takes one time step after another. */
 export interface Simulation {
-  /** The names of its global quantities, with their units. */
-  readonly columns: readonly string[];
   /** Solves and accepts the step that ends at time t. */
   step(t: number, dt: number): Promise<Solution>;
   /** Names a cell, or the macro problem, in a message. */
   describe(cell?: number): string;
+  /** A single cell has no state beyond that of its cell. */
+  save?(): MacroState;
+  restore?(state: MacroState): void;
+}
+
+export type MacroState = Record<'x' | 'flux', Float64Array>;
+
+export function simulationOf({ subject, time, settings }: Model, backend: Backend, cells: CellSet): Simulation {
+  return 'composite' in subject
+    ? new DrivenCell(subject, time.frequency, settings.tolerance, cells)
+    : new Device(backend, subject, time.frequency, settings, cells);
 }
 
 export interface Step extends Solution {
@@ -25,8 +37,9 @@ export interface Step extends Solution {
   readonly time: number;
 }
 
-export async function* timeLoop(simulation: Simulation, { dt, steps }: TimeGrid): AsyncGenerator<Step> {
-  for (let step = 1; step <= steps; step++) {
+/** The steps after the first `done`. */
+export async function* timeLoop(simulation: Simulation, { dt, steps }: TimeGrid, done: number): AsyncGenerator<Step> {
+  for (let step = done + 1; step <= steps; step++) {
     const time = step * dt;
     let solution: Solution;
     try {

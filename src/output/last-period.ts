@@ -2,7 +2,7 @@ import type { LastPeriod } from './record.js';
 
 /** Keeps the rows of the last period, and sums them up. */
 export class PeriodWindow {
-  private readonly rows: (readonly number[])[] = [];
+  rows: (readonly number[])[] = [];
 
   /** A period need not be a whole number of steps. */
   constructor(

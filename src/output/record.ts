@@ -4,9 +4,9 @@ export interface RunRecord {
   readonly version: 1;
   /** The release that wrote it. */
   readonly mesoflux: string;
-  readonly status: 'running' | 'complete' | 'failed';
+  readonly status: 'running' | 'complete' | 'stopped' | 'failed';
   readonly error?: string;
-  readonly transport: 'threads' | 'mpi';
+  readonly transport: 'threads' | 'mpi' | 'grpc';
   readonly ranks: number;
   readonly backend: 'native' | 'reference';
   readonly kernels: string;
@@ -19,10 +19,27 @@ export interface RunRecord {
   readonly peak_memory_bytes: number;
   /** Rank 0's wall time. */
   readonly phases: Readonly<Record<'setup_s' | 'macro_s' | 'waiting_s' | 'output_s', number>>;
+  /** The time loop's exchanges: rank 0's own time, and the sums of the slowest and of the mean cell rank's. */
+  readonly parallel: Readonly<Record<'serial_s' | 'slowest_s' | 'mean_s' | 'moved_chunks', number>> & { readonly oversubscribed: boolean };
   readonly by_rank: readonly Readonly<Record<'rank' | 'cells' | 'setup_s' | 'cells_s', number>>[];
   readonly last_period: LastPeriod;
+  /** By composite, where solver.reduction_tolerance applies. */
+  readonly reduction: Readonly<Record<string, ReductionRecord>>;
   /** With its defaults filled in. */
   readonly case: unknown;
+  /** Digests of the parts of the case that --resume holds fixed. */
+  readonly identity: Readonly<Record<string, string>>;
+}
+
+export interface ReductionRecord {
+  readonly order: 'reduced' | 'full';
+  /** Zero if a saved model served. */
+  readonly trainings: number;
+  readonly modes: number;
+  readonly points: number;
+  /** Against full cells, during the run: the largest, and each. */
+  readonly observed_error: number;
+  readonly observed_errors: Readonly<Record<'B' | 'dB' | 'joule' | 'magnetic', number>>;
 }
 
 /** Figures over the last period, or over the whole run if that is shorter. */

@@ -82,18 +82,19 @@ export class World {
       }
     };
     let collecting = Promise.resolve();
-    const linkTo =
-      (rank: number): Link =>
-      (request) =>
+    const links = Array.from({ length: this.size - 1 }, (_, k): Link => {
+      const rank = k + 1;
+      const call: Link['call'] = (request) =>
         new Promise((resolve) => {
           this.mpi.send(rank, request);
           if (waiting.size === 0) collecting = collecting.then(collect);
           waiting.set(rank, resolve);
         });
+      return { rank, call };
+    });
     return {
       name: 'mpi',
-      links: Array.from({ length: this.size - 1 }, (_, k) => linkTo(k + 1)),
-      separateProcesses: true,
+      links,
       close: () => {
         this.busy = false;
         return Promise.resolve();

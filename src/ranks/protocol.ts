@@ -1,7 +1,7 @@
 import { mesoflux as wire } from '#messages';
 import { CellFailure, type Downscale, type Upscale } from '../cell/cell-set.js';
+import type { Definition } from '../cell/factory.js';
 import type { CellModel, SolverSettings } from '../cell/model.js';
-import type { Partition } from '../cell/partition.js';
 import { InputError, messageOf } from '../errors.js';
 import type { Powers } from '../fem/problem.js';
 import type { Dimension } from '../mesh/mesh.js';
@@ -11,18 +11,27 @@ import type { Dimension } from '../mesh/mesh.js';
 export { wire };
 
 /** protobufjs writes any array-like as a packed field, so there is no need to copy. */
-const packed = (values: ArrayLike<number>): number[] => values as number[];
-const doubles = (values?: number[] | null): Float64Array => Float64Array.from(values ?? []);
+export const packed = (values: ArrayLike<number>): number[] => values as number[];
+export const doubles = (values?: number[] | null): Float64Array => new Float64Array(values ?? []);
+
+/** A decoded message gives a default for each number, text and list that was left out. Its type does not say so. */
+export function filled<Message>(message: Message): { [Key in keyof Message]-?: NonNullable<Message[Key]> } {
+  return message as ReturnType<typeof filled<Message>>;
+}
 
 export function required<Value>(value: Value | null | undefined, name: string): Value {
   if (value === null || value === undefined) throw new Error(`a message between ranks lacks its ${name}`);
   return value;
 }
 
-function encodeModel(model: CellModel): wire.Share.$Properties {
+function encodeModel(model: CellModel): wire.Define.$Properties {
   if ('rates' in model) {
     const { permeability, rates, couplings } = model;
     return { modal: { permeability: packed(permeability), rates: packed(rates), couplings: packed(couplings) } };
+  }
+  if ('cubatures' in model) {
+    const cubatures = model.cubatures.map(({ law, weights, shapes }) => ({ ...law, weights: packed(weights), shapes: packed(shapes) }));
+    return { reduced: { volume: model.volume, size: model.size, mass: packed(model.mass), curl: packed(model.curl), cubatures } };
   }
   const { source, unit, points, elements } = model.mesh;
   const regions = model.regions.map(({ elements: members, material: { conductivity, law } }) => ({
@@ -33,32 +42,39 @@ function encodeModel(model: CellModel): wire.Share.$Properties {
   return { meshed: { source, unit, points: packed(points), elements: packed(elements), regions } };
 }
 
-function decodeModel(share: wire.Share.$Properties, dim: Dimension): CellModel {
-  if (share.modal) {
-    const { permeability, rates, couplings } = share.modal;
+function decodeModel({ modal, reduced, meshed }: wire.Define.$Properties, dim: Dimension): CellModel {
+  if (modal) {
+    const { permeability, rates, couplings } = modal;
     return { dim, permeability: doubles(permeability), rates: doubles(rates), couplings: doubles(couplings) };
   }
-  const { source, unit, points, elements, regions } = required(share.meshed, 'cell') as wire.MeshedCell;
+  if (reduced) {
+    const { volume, size, mass, curl, cubatures } = filled(reduced);
+    const rules = cubatures.map(filled).map(({ chi, saturation, weights, shapes }) => ({
+      dim,
+      law: { chi, saturation },
+      weights: doubles(weights),
+      shapes: doubles(shapes),
+    }));
+    return { dim, volume, size, mass: doubles(mass), curl: doubles(curl), cubatures: rules };
+  }
+  const { source, unit, points, elements, regions } = filled(required(meshed, 'cell'));
   return {
     mesh: { source, dim, unit, points: doubles(points), elements: Int32Array.from(elements) },
-    regions: (regions as wire.Region[]).map(({ elements: members, conductivity, chi, saturation }) => ({
+    regions: regions.map(filled).map(({ elements: members, conductivity, chi, saturation }) => ({
       elements: members,
       material: { conductivity, law: { chi, saturation } },
     })),
   };
 }
 
-export function encodeSetup({ dim, settings, shares }: Partition): wire.Setup.$Properties {
-  return { dim, settings, shares: shares.map(({ model, count }) => ({ count, ...encodeModel(model) })) };
+export function encodeDefinition({ model, ...rest }: Definition): wire.Define.$Properties {
+  return { ...rest, ...encodeModel(model) };
 }
 
-export function decodeSetup(setup: wire.Setup.$Properties): Partition {
-  const dim = setup.dim === 2 ? 2 : 3;
-  return {
-    dim,
-    settings: required(setup.settings, 'settings') as SolverSettings,
-    shares: (setup.shares ?? []).map((share) => ({ model: decodeModel(share, dim), count: share.count ?? 0 })),
-  };
+export function decodeDefinition(message: wire.Define.$Properties): Definition {
+  const { settings, lone } = filled(message);
+  const dim = message.dim === 2 ? 2 : 3;
+  return { dim, lone, settings: required(settings, 'settings') as SolverSettings, model: decodeModel(message, dim) };
 }
 
 export function encodeDownscale({ H, ...rest }: Downscale): wire.Downscale.$Properties {
@@ -66,7 +82,7 @@ export function encodeDownscale({ H, ...rest }: Downscale): wire.Downscale.$Prop
 }
 
 export function decodeDownscale(message: wire.Downscale.$Properties): Downscale {
-  const { dt, newStep, accuracy, wantTangent, h } = message as wire.Downscale;
+  const { dt, newStep, accuracy, wantTangent, h } = filled(message);
   return { dt, newStep, accuracy, wantTangent, H: doubles(h) };
 }
 
@@ -84,13 +100,13 @@ export function encodeUpscale(upscale: Upscale): wire.Upscale.$Properties {
 }
 
 export function decodeUpscale(message: wire.Upscale.$Properties): Upscale {
-  const { b, tangent, powers, error, history } = message as wire.Upscale;
+  const { b, tangent, powers, error, history } = filled(message);
   return {
     B: doubles(b),
     T: doubles(tangent),
     ...decodePowers(required(powers, 'powers')),
     error,
-    history: history as wire.Iteration[],
+    history: history.map(filled),
   };
 }
 
@@ -101,7 +117,7 @@ export function encodeFailure(error: unknown): wire.Failure.$Properties {
 }
 
 export function decodeFailure(failure: wire.Failure.$Properties, rank: number): Error {
-  const { cause, message, cell } = failure as wire.Failure;
+  const { cause, message, cell } = filled(failure);
   if (cause === wire.Failure.Cause.CONVERGENCE) return new CellFailure(message, cell);
   return new (cause === wire.Failure.Cause.INPUT ? InputError : Error)(`rank ${rank}: ${message}`);
 }

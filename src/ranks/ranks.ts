@@ -1,75 +1,100 @@
-import type { CellSet } from '../cell/cell-set.js';
-import { JoinedCells } from '../cell/joined-cells.js';
-import type { CellModel, SolverSettings } from '../cell/model.js';
-import type { Dimension } from '../mesh/mesh.js';
-import { wire } from './protocol.js';
-import { RemoteCells } from './remote-cells.js';
-import type { Transport } from './transport.js';
+import { Member } from './member.js';
+import type { Link, Transport } from './transport.js';
+import { cpuClock, wallClock, type Clock, type Usage } from './usage.js';
 import { CellWorker } from './worker.js';
 
-export interface RankUsage {
-  readonly rank: number;
-  readonly cells: number;
-  readonly usage: wire.Usage;
+/** Seconds since the run began. */
+export interface Timing {
+  /** Wall time for which rank 0 waited on cells. */
+  waiting: number;
+  /** Summed over exchanges: the time of the slowest rank, and the mean over ranks. */
+  slowest: number;
+  mean: number;
+  /** The time in which only rank 0 works. */
+  serial: number;
 }
 
-/** Rank 0's view of the ranks that own cells. A lone rank owns them itself. */
+/** Rank 0's view of the ranks that own cells, and of where their time goes. A lone rank owns the cells itself. */
 export class Ranks {
-  /** Seconds that rank 0 has waited for cells. */
-  waited = 0;
-  private readonly owners: RemoteCells[];
-  private usage: Promise<RankUsage[]> | undefined;
+  private readonly timing: Timing = { waiting: 0, slowest: 0, mean: 0, serial: 0 };
+  private readonly everyone = new Map<Link, Member>();
+  private readonly self: Link[] = [];
+  /** Threads share one CPU clock. */
+  private readonly clock: Clock;
+  private serialSince: number;
+  private nextChunk = 0;
+  private usages: Promise<Usage[]> | undefined;
 
   constructor(readonly transport: Transport) {
-    const lone = new CellWorker();
-    const remote = transport.links.map((link, k) => new RemoteCells(link, k + 1));
-    this.owners = remote.length > 0 ? remote : [new RemoteCells((request) => lone.handle(request), 0)];
+    this.clock = transport.name === 'threads' ? wallClock : cpuClock;
+    this.serialSince = this.clock();
+    if (transport.links.length > 0 || this.elastic) return;
+    const worker = new CellWorker();
+    // It starts after the call has returned, so that its time does not count as rank 0's overhead.
+    this.self.push({ rank: 0, call: (request) => Promise.resolve().then(() => worker.handle(request)) });
   }
 
-  get count(): number {
-    return this.transport.links.length + 1;
+  /** Ranks come and go, so rank 0 keeps a copy of every accepted state. */
+  get elastic(): boolean {
+    return this.transport.enoughRanks !== undefined;
   }
 
-  /** Gives each rank an equal run of each composite's cells. `models` has an entry for each cell. */
-  distribute(models: readonly CellModel[], dim: Dimension, settings: SolverSettings): CellSet {
-    const { owners } = this;
-    const shares = owners.map((): { model: CellModel; cells: number[] }[] => []);
-    let dealt = 0;
-    for (const model of new Set(models)) {
-      const cells = [...models.keys()].filter((cell) => models[cell] === model);
-      const total = cells.length;
-      // The odd cells of each composite go to the ranks after those that got the last ones.
-      for (let k = 0; k < owners.length && cells.length > 0; k++) {
-        const own = cells.splice(0, Math.ceil(cells.length / (owners.length - k)));
-        shares[(dealt + k) % owners.length].push({ model, cells: own });
-      }
-      dealt += total;
-    }
-    const parts = owners.flatMap((set, k) => {
-      if (shares[k].length === 0) return [];
-      set.setUp({ dim, settings, shares: shares[k].map(({ model, cells }) => ({ model, count: cells.length })) });
-      return [{ set, cells: shares[k].flatMap(({ cells }) => cells) }];
+  /** Those that own cells, or could. */
+  get present(): Member[] {
+    return [...this.self, ...this.transport.links].map((link) => {
+      const member = this.everyone.get(link) ?? new Member(link, this.clock);
+      this.everyone.set(link, member);
+      return member;
     });
-    const joined = new JoinedCells(parts, dim);
-    return { solve: (request) => this.timed(joined.solve(request)), accept: () => this.timed(joined.accept()) };
   }
 
-  /** Ends the run on every rank. A rank that has failed reports no usage. */
-  finish(): Promise<RankUsage[]> {
-    const ask = async (owner: RemoteCells): Promise<RankUsage> => {
-      const idle = owner.count === 0 && !this.transport.separateProcesses;
-      const usage = idle ? undefined : await owner.finish().catch(() => undefined);
-      return { rank: owner.rank, cells: owner.count, usage: usage ?? new wire.Usage() };
-    };
-    return (this.usage ??= Promise.all(this.owners.map(ask)).finally(() => this.transport.close()));
+  /** Also those that have left. */
+  get all(): Member[] {
+    return [...new Set([...this.everyone.values(), ...this.present])];
   }
 
-  private async timed<Result>(exchange: Promise<Result>): Promise<Result> {
-    const started = performance.now();
+  /** Waits until there are ranks to work with. */
+  async gather(): Promise<Member[]> {
+    await this.transport.enoughRanks?.();
+    return this.present;
+  }
+
+  newChunkId(): number {
+    return this.nextChunk++;
+  }
+
+  timeSoFar(): Timing {
+    return { ...this.timing, serial: this.timing.serial + this.clock() - this.serialSince };
+  }
+
+  /** Times work that the ranks do side by side. */
+  async exchange<Result>(work: () => Promise<Result>): Promise<Result> {
+    const { timing } = this;
+    const before = new Map(this.all.map((member) => [member, [member.seconds.cells, member.overhead]]));
+    const started = wallClock();
+    timing.serial += this.clock() - this.serialSince;
     try {
-      return await exchange;
+      return await work();
     } finally {
-      this.waited += (performance.now() - started) / 1000;
+      const members = this.present;
+      const spent = members.map((member) => member.seconds.cells - (before.get(member)?.[0] ?? 0));
+      timing.waiting += wallClock() - started;
+      timing.slowest += Math.max(0, ...spent);
+      for (const seconds of spent) timing.mean += seconds / members.length;
+      for (const member of members) timing.serial += member.overhead - (before.get(member)?.[1] ?? 0);
+      this.serialSince = this.clock();
     }
+  }
+
+  /** Ends the run on every rank. Gives the usage of those that are processes of their own, and still answer. */
+  finish(): Promise<Usage[]> {
+    const ask = async (): Promise<Usage[]> => {
+      const usages: Usage[] = [];
+      const others = this.transport.name === 'threads' ? [] : this.present.filter(({ link }) => link.rank > 0);
+      await Promise.allSettled(others.map(async (member) => usages.push(await member.finish())));
+      await this.transport.close();
+      return usages;
+    };
+    return (this.usages ??= ask());
   }
 }

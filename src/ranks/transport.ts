@@ -1,12 +1,20 @@
-/** Sends a request to one rank, and gives its reply. One call at a time. */
-export type Link = (request: Uint8Array) => Promise<Uint8Array>;
+/** Rank 0's connection to one other rank. */
+export interface Link {
+  readonly rank: number;
+  /** Sends a request and gives its reply. One call at a time. */
+  call(request: Uint8Array): Promise<Uint8Array>;
+  /** Where ranks come and go: cuts this one off, and tells it why. */
+  dismiss?(reason: string): void;
+}
 
-/** Rank 0's connections. */
+/** A rank has gone, and the run can go on without it. */
+export class RankLost extends Error {}
+
 export interface Transport {
-  readonly name: 'threads' | 'mpi';
-  /** To ranks 1, 2, … */
+  readonly name: 'threads' | 'mpi' | 'grpc';
+  /** The ranks that are there now. */
   readonly links: readonly Link[];
-  /** Each rank is a process of its own, which waits until it is told that the run is over. */
-  readonly separateProcesses: boolean;
+  /** Where ranks come and go: resolves when there are enough of them to go on. */
+  enoughRanks?(): Promise<void>;
   close(): Promise<void>;
 }

@@ -1,44 +1,100 @@
-import type { CellSet } from '../cell/cell-set.js';
-import { buildPartition } from '../cell/partition.js';
-import {
-  decodeDownscale,
-  decodeSetup,
-  encodeFailure,
-  encodePowers,
-  encodeUpscale,
-  required,
-  wire,
-} from './protocol.js';
-import { processUsage } from './usage.js';
+import { CellFailure, emptyUpscale, hardest, scatter, type Downscale, type LocalCells, type Upscale } from '../cell/cell-set.js';
+import { cellFactory, type CellFactory } from '../cell/factory.js';
+import { decodeDefinition, decodeDownscale, doubles, encodeFailure, encodePowers, encodeUpscale, filled, packed, required, wire } from './protocol.js';
+import { cpuClock, processUsage, type Clock } from './usage.js';
 
-/** A rank that owns a partition of cells, on any transport. */
+interface Chunk {
+  readonly cells: LocalCells;
+  readonly count: number;
+  readonly dim: number;
+  /** A chunk that arrives in the middle of a step must start that step. */
+  started: boolean;
+}
+
+/** A rank that owns cells, on any transport. */
 export class CellWorker {
   /** Rank 0 has said that the run is over. */
   finished = false;
-  private cells: CellSet | undefined;
-  private readonly seconds = { setupS: 0, cellsS: 0 };
+  private readonly definitions = new Map<number, { make: CellFactory; dim: number }>();
+  private readonly chunks = new Map<number, Chunk>();
+
+  constructor(private readonly clock: Clock = cpuClock) {}
 
   /** Answers one request. It never throws: a failure is a reply too. */
   async handle(bytes: Uint8Array): Promise<Uint8Array> {
-    const started = performance.now();
-    const phase = this.cells ? 'cellsS' : 'setupS';
+    const started = this.clock();
     const reply = await this.answer(bytes).catch((error: unknown) => ({ failure: encodeFailure(error) }));
-    this.seconds[phase] += (performance.now() - started) / 1000;
-    return wire.Reply.encode(reply).finish();
+    return wire.Reply.encode({ ...reply, cpuS: this.clock() - started }).finish();
   }
 
   private async answer(bytes: Uint8Array): Promise<wire.Reply.$Properties> {
-    const { setup, downscale, accept, finish } = wire.Request.decode(bytes);
-    if (setup) {
-      this.cells = await buildPartition(decodeSetup(setup));
-      return { ready: {} };
-    }
+    const { define, place, downscale, accept, save, drop, finish } = wire.Request.decode(bytes);
+    if (downscale) return { upscale: await this.solve(filled(downscale).chunks, decodeDownscale(downscale)) };
+    if (accept) return { accepted: encodePowers(await this.onEach(filled(accept).ids, ({ cells }) => cells.accept())) };
+    if (save) return { states: { values: packed(this.save(filled(save).ids)) } };
     if (finish) {
       this.finished = true;
-      return { usage: { ...this.seconds, ...processUsage() } };
+      return { usage: processUsage() };
     }
-    const cells = required(this.cells, 'set-up');
-    if (accept) return { accepted: encodePowers(await cells.accept()) };
-    return { upscale: encodeUpscale(await cells.solve(decodeDownscale(required(downscale, 'request')))) };
+    if (define) {
+      const definition = decodeDefinition(define);
+      this.definitions.set(filled(define).id, { make: await cellFactory(definition), dim: definition.dim });
+    } else if (place) this.place(place);
+    else for (const id of filled(required(drop, 'request')).ids) this.chunks.delete(id);
+    return { done: {} };
+  }
+
+  private place(message: wire.Place.$Properties): void {
+    const { id, definition, count, states } = filled(message);
+    const { make, dim } = required(this.definitions.get(definition), 'definition');
+    const cells = make(count);
+    if (states.length > 0) {
+      if (states.length !== count * cells.stateSize) throw new Error('the saved states do not fit the cells');
+      cells.restore(doubles(states));
+    }
+    this.chunks.set(id, { cells, count, dim, started: false });
+  }
+
+  private chunk(id: number): Chunk {
+    return required(this.chunks.get(id), 'cells');
+  }
+
+  private save(ids: number[]): Float64Array {
+    const parts = ids.map((id) => this.chunk(id).cells.save());
+    const states = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
+    parts.reduce((next, part) => (states.set(part, next), next + part.length), 0);
+    return states;
+  }
+
+  private async solve(ids: number[], request: Downscale): Promise<wire.Upscale.$Properties> {
+    const costs: number[] = [];
+    const solves: Upscale[] = [];
+    const whole = await this.onEach(ids, async (chunk, first) => {
+      const started = this.clock();
+      const H = request.H.subarray(first * chunk.dim, (first + chunk.count) * chunk.dim);
+      const result = await chunk.cells.solve({ ...request, newStep: request.newStep || !chunk.started, H });
+      chunk.started = true;
+      costs.push(this.clock() - started);
+      solves.push(result);
+      return result;
+    });
+    return { ...encodeUpscale({ ...whole, ...hardest(solves) }), costs };
+  }
+
+  /** Runs the chunks in turn, since they share work space, and joins their results. */
+  private async onEach(ids: number[], action: (chunk: Chunk, first: number) => Promise<Partial<Upscale>>): Promise<Upscale> {
+    const chunks = ids.map((id) => this.chunk(id));
+    const count = chunks.reduce((sum, chunk) => sum + chunk.count, 0);
+    const whole = emptyUpscale(count, required(chunks.at(0), 'cells').dim);
+    let first = 0;
+    for (const chunk of chunks) {
+      try {
+        scatter(whole, count, Array.from({ length: chunk.count }, (_, k) => first + k), await action(chunk, first));
+      } catch (error) {
+        throw error instanceof CellFailure ? new CellFailure(error.message, first + error.cell) : error;
+      }
+      first += chunk.count;
+    }
+    return whole;
   }
 }

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
 import { inPackage } from './solve.js';
 
-export const MAIN = inPackage('dist', 'cli', 'main.js');
+export const MAIN = inPackage('dist', 'src', 'cli', 'main.js');
 
 /** `test`, or a skip that names what is missing. CI never skips. */
 export function given(present, what, runner = test) {

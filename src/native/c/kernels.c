@@ -3,11 +3,26 @@
 #include "lanes.h"
 
 #include "cholesky.h"
+#include "cubature.h"
+#include "dense.h"
 #include "elements.h"
 #include "products.h"
 #include "solves.h"
 
 const Kernel TABLE[] = {
-    {"dot", dot},           {"combine", combine},     {"broadcast", broadcast}, {"addProduct", add_product},
-    {"multiply", multiply}, {"factorise", factorise}, {"solve", solve},         {"solveShared", solve_shared},
-    {"integrate", integrate}, {NULL, NULL}};
+    {"dot", dot},
+    {"combine", combine},
+    {"broadcast", broadcast},
+    {"addProduct", add_product},
+    {"multiply", multiply},
+    {"factorise", factorise},
+    {"solve", solve},
+    {"solveShared", solve_shared},
+    {"integrate", integrate},
+    {"integrateCubature", integrate_cubature},
+#ifdef SCALAR
+    {"products", products},
+    {"cholesky", cholesky},
+#endif
+    {NULL, NULL},
+};

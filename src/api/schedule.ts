@@ -1,0 +1,59 @@
+import { InputError } from '../errors.js';
+import { wallClock } from '../ranks/usage.js';
+
+/** Seconds between checkpoints, unless the case counts steps. */
+const CHECKPOINT_INTERVAL = 300;
+
+/** Seconds from "47h30m", "2d", "90s", "1:30:00" or a bare number of seconds. */
+export function parseDuration(text: string, option: string): number {
+  const number = String.raw`(\d+(?:\.\d+)?)`;
+  const parts =
+    new RegExp(`^(?:${number}d)?(?:${number}h)?(?:${number}m(?:in)?)?(?:${number}s)?$`).exec(/^[\d.]+$/.test(text) ? `${text}s` : text) ??
+    /^(?:(\d+)-)?(\d+):(\d\d):(\d\d)$/.exec(text);
+  const seconds = [86400, 3600, 60, 1].reduce((sum, unit, k) => sum + unit * Number(parts?.at(k + 1) ?? 0), 0);
+  if (!(seconds > 0)) throw new InputError(`${option}: "${text}" is not a duration. Write it like 47h30m, 90s or 1:30:00.`);
+  return seconds;
+}
+
+/** When rank 0 takes a checkpoint, and when it stops. */
+export class Schedule {
+  private readonly deadline: number;
+  private lastStep = wallClock();
+  private lastCheckpoint = wallClock();
+  /** Seconds that the next step and a checkpoint may take, judging by the worst so far. */
+  private stepTime = 0;
+  private checkpointTime = 0;
+
+  constructor(
+    maxWall = Infinity,
+    private readonly signal?: AbortSignal,
+  ) {
+    // The rest of the limit is for the launcher, and for ending the ranks.
+    this.deadline = wallClock() + 0.99 * maxWall - 0.5;
+  }
+
+  /** Set-up is no measure of a step. */
+  startSteps(): void {
+    this.lastStep = wallClock();
+  }
+
+  /** Call it after each step. */
+  shouldStop(): boolean {
+    const now = wallClock();
+    this.stepTime = Math.max(this.stepTime, now - this.lastStep);
+    this.lastStep = now;
+    const needed = 1.5 * this.stepTime + 2 * (this.checkpointTime || this.stepTime / 2);
+    return this.signal?.aborted === true || now + needed > this.deadline;
+  }
+
+  checkpointIsDue(step: number, every?: number): boolean {
+    return every === undefined ? wallClock() - this.lastCheckpoint > CHECKPOINT_INTERVAL : step % every === 0;
+  }
+
+  async timeCheckpoint(take: () => Promise<void>): Promise<void> {
+    const started = wallClock();
+    await take();
+    this.lastStep = this.lastCheckpoint = wallClock();
+    this.checkpointTime = Math.max(this.checkpointTime, this.lastCheckpoint - started);
+  }
+}

@@ -1,0 +1,63 @@
+import { createHash } from 'node:crypto';
+import type { MeshedCell } from '../cell/model.js';
+import { cellsOf, type Model } from '../macro/model.js';
+import type { Case } from './schema.js';
+
+/** Keys of a case → digests of what they hold. Stored runs rely on these staying as they are. */
+export type Identity = Readonly<Record<string, string>>;
+
+function digest(...parts: unknown[]): string {
+  const hash = createHash('sha256');
+  for (const part of parts) {
+    hash.update(ArrayBuffer.isView(part) ? new Uint8Array(part.buffer, part.byteOffset, part.byteLength) : JSON.stringify([part]));
+  }
+  return hash.digest('hex').slice(0, 16);
+}
+
+/** A cell's mesh and materials, whatever their files and names. */
+export function fingerprintOf({ mesh, regions }: MeshedCell): string {
+  const laws = regions.map(({ elements, material: { conductivity, law } }) => digest(conductivity, law.chi, law.saturation, elements));
+  return digest(mesh.unit, mesh.points, mesh.elements, laws.sort());
+}
+
+/** All that a run's state depends on. The end time, tolerances, backend and paths are free to change. */
+export function identityOf(entry: Case, model: Model): Identity {
+  const { subject, time } = model;
+  const parts: [string, string][] = [];
+  const addMaterials = (regions: Record<string, string>): void => {
+    for (const name of Object.values(regions)) {
+      const material = Object.hasOwn(entry.materials, name) ? entry.materials[name] : undefined;
+      if (material?.law === 'cell') addMaterials(material.regions);
+      else if (material?.law === 'frohlich-kennelly') {
+        parts.push([`materials.${name}`, digest(material.conductivity, material.relative_permeability, material.saturation)]);
+      } else parts.push([`materials.${name}`, digest(material?.conductivity ?? 0, material?.relative_permeability ?? 1)]);
+    }
+  };
+  addMaterials('cell' in entry ? { cell: entry.cell.material } : entry.regions);
+  for (const { name, cell } of new Set(cellsOf(model))) {
+    const material = entry.materials[name];
+    const members = cell.regions.map(({ elements }) => elements);
+    parts.push([`materials.${name}.mesh`, digest(cell.mesh.unit, cell.mesh.points, cell.mesh.elements, members)]);
+    parts.push([`materials.${name}.regions`, digest(material.law === 'cell' && material.regions)]);
+  }
+
+  if ('composite' in subject) {
+    parts.push(['cell.field', digest(subject.field.map(({ amplitude, offset, phaseDegrees }) => [amplitude, offset, phaseDegrees]))]);
+  } else if ('coils' in entry) {
+    const { topology, fixedEdges } = subject.space.domain;
+    const { unit, points, elements } = topology.mesh;
+    parts.push(['mesh', digest(unit, subject.depth, points, elements, subject.regions.map((region) => region.elements))]);
+    parts.push(['regions', digest(entry.regions)], ['boundaries', digest(fixedEdges)], ['coils', digest(Object.keys(entry.coils))]);
+    for (const [name, { go, return: back, region, through, direction, current }] of Object.entries(entry.coils)) {
+      parts.push([`coils.${name}`, digest(go, back, region, through, direction, current.amplitude, current.offset, current.phase_deg)]);
+    }
+  }
+  parts.push(['time.frequency', digest(time.frequency)], ['the time step', digest(time.dt.toPrecision(12))]);
+  parts.push(['solver.cell_model', digest(model.settings.cellModel)], ['solver.reduction_tolerance', digest(model.reductionTolerance)]);
+  return Object.fromEntries(parts);
+}
+
+/** The keys in which two cases differ. */
+export function differences(a: Identity, b: Identity): string[] {
+  return [...new Set([...Object.keys(a), ...Object.keys(b)])].filter((key) => a[key] !== b[key]);
+}

@@ -1,0 +1,102 @@
+import type { Backend } from '../fem/backend.js';
+import { makeBlock, type Block } from '../fem/block.js';
+import type { Cubature } from '../fem/cubature.js';
+import { evaluateShapes } from '../fem/integrate.js';
+import type { Operators, Region } from '../fem/operators.js';
+import { addScaled, fromRows, matrix, rowOf, rowsOf, transpose, type Matrix } from '../linalg/dense.js';
+import { decompose } from '../linalg/pod.js';
+import { makeLaw, MU_0, permeability, type Law } from '../materials/law.js';
+import type { Snapshot } from './basis.js';
+import { selectPoints } from './point-selection.js';
+
+const CANDIDATES = Number(process.env.CAND ?? 4000);
+const MOST_POINTS = 2000;
+const MOST_SNAPSHOTS = Number(process.env.MS ?? 400);
+
+/** Evenly spread points of a block, and a function that gives a field's values there as [point][dim]. */
+function sample(block: Block): { count: number; valuesOf: (x: Float64Array) => Float64Array } {
+  const { dim, points, unknowns } = block;
+  const all = unknowns.curlStart.length * points;
+  const count = Math.min(all, CANDIDATES);
+  const samples = Array.from({ length: count }, (_, k) => {
+    const point = Math.floor((k * all) / count);
+    const e = Math.floor(point / points);
+    const indices = unknowns.item.subarray(unknowns.start[e], unknowns.start[e + 1]);
+    const shapes = new Float64Array(3 * indices.length);
+    evaluateShapes(block, e, count < all && count * points <= all ? k % points : point % points, shapes);
+    return { indices, shapes };
+  });
+  const valuesOf = (x: Float64Array): Float64Array => {
+    const h = new Float64Array(count * dim);
+    for (let p = 0; p < count; p++) {
+      const { indices, shapes } = samples[p];
+      for (let i = 0; i < indices.length; i++) for (let a = 0; a < dim; a++) h[p * dim + a] += shapes[3 * i + a] * x[indices[i]];
+    }
+    return h;
+  };
+  return { count, valuesOf };
+}
+
+/** Turns values of h, [point][dim], into b − μ0 h. */
+function magnetise(law: Law, dim: number, h: Float64Array): Float64Array {
+  const coefficients = new Float64Array(2);
+  for (let first = 0; first < h.length; first += dim) {
+    let square = 0;
+    for (let a = first; a < first + dim; a++) square += h[a] * h[a];
+    permeability(law, Math.sqrt(square), coefficients);
+    for (let a = first; a < first + dim; a++) h[a] *= coefficients[0] - MU_0;
+  }
+  return h;
+}
+
+/** A cubature for one nonlinear region that integrates the snapshots' steps of b − μ0 h against the basis. */
+export function fitCubature(
+  { scalar, dense }: Backend,
+  { space, pattern, size }: Operators,
+  { elements, material: { law } }: Required<Region>,
+  basis: Matrix,
+  snapshots: readonly Snapshot[],
+  tolerance: number,
+): Cubature {
+  const block = makeBlock(space, pattern, elements, 1);
+  const { dim } = block;
+  const { count, valuesOf } = sample(block);
+
+  // Each step is scaled to its weight: at the candidates, and in its exact integrals against the mesh's functions.
+  const stride = Math.max(1, snapshots.length / MOST_SNAPSHOTS);
+  const steps = Array.from({ length: Math.floor(snapshots.length / stride) }, (_, k) => {
+    const { before, after, weight } = snapshots[Math.floor(k * stride)];
+    const values = magnetise(law, dim, valuesOf(after));
+    addScaled(values, -1, magnetise(law, dim, valuesOf(before)));
+    const flux = new Float64Array(size);
+    // Both laws are odd, so the opposite field subtracts.
+    scalar.integrate(block, law, after, { flux });
+    scalar.integrate(block, law, before.map((x) => -x), { flux });
+    scalar.integrate(block, makeLaw(1), before.map((x, i) => x - after[i]), { flux });
+    const scale = weight / Math.sqrt(values.reduce((sum, value) => sum + value * value, 1e-300));
+    return { values: values.map((value) => value * scale), flux: flux.map((value) => value * scale) };
+  });
+  const stepValues = fromRows(steps.map(({ values }) => values), count * dim);
+  const { combinations, weights: importance } = decompose(dense, dense.products(stepValues, stepValues), tolerance / 2, 200);
+  const mixture = matrix(combinations.rows, steps.length, (k, s) => importance[k] * combinations.data[k * steps.length + s]);
+
+  // Against orthonormal test functions, an error in the integrals is the error that it causes in b.
+  const shapes = fromRows(rowsOf(basis).map(valuesOf), count * dim);
+  const lengths = rowsOf(shapes).map((row) => Math.sqrt(row.reduce((sum, value) => sum + value * value, 1e-300)));
+  const gram = dense.products(shapes, shapes);
+  const correlations = matrix(basis.rows, basis.rows, (i, j) => gram.data[i * basis.rows + j] / lengths[i] / lengths[j]);
+  const unit = decompose(dense, correlations, 1e-4, basis.rows).combinations;
+  const tests = matrix(unit.rows, basis.rows, (k, i) => unit.data[k * basis.rows + i] / lengths[i]);
+
+  const byPoint = transpose(shapes);
+  const moments = dense.products(fromRows(steps.map(({ flux }) => flux), size), basis);
+  const integrands = {
+    dim,
+    v: dense.products(byPoint, tests),
+    m: dense.products(transpose(stepValues), mixture),
+    integrals: dense.products(dense.products(tests, moments), mixture),
+  };
+  const chosen = selectPoints(dense, integrands, tolerance, MOST_POINTS);
+  const rows = [...chosen.keys()].flatMap((p) => Array.from({ length: dim }, (_, a) => rowOf(byPoint, p * dim + a)));
+  return { dim, law, weights: Float64Array.from(chosen.values()), shapes: fromRows(rows, basis.rows).data };
+}

@@ -1,0 +1,103 @@
+import { Divergence, newton, type Iteration } from '../fem/newton.js';
+import { Problem, type Powers } from '../fem/problem.js';
+import { relaxedNewton } from '../fem/relaxed-newton.js';
+import type { Workspace } from '../fem/workspace.js';
+import { Breakdown } from '../linalg/solver.js';
+import { CellFailure, emptyUpscale, hardest, type Downscale, type LocalCells, type Upscale } from './cell-set.js';
+import type { SolverSettings } from './model.js';
+
+/** A problem in lanes, and the cell in each lane. Spare lanes repeat the last cell. */
+interface Batch {
+  readonly problem: Problem;
+  readonly cells: number[];
+}
+
+/** A few similar cells, at full order or on a reduced basis, solved by Newton's method in vector lanes. */
+export class NewtonCells implements LocalCells {
+  /** A cell's state is its unknowns x. */
+  readonly stateSize: number;
+  private readonly dim: number;
+  private readonly batches: Batch[] = [];
+  private last: Upscale;
+
+  constructor(
+    workspace: Workspace,
+    private readonly volume: number,
+    private readonly count: number,
+    private readonly settings: SolverSettings,
+  ) {
+    const { width } = workspace.kernels;
+    this.stateSize = workspace.operators.size;
+    this.dim = this.stateSize - workspace.operators.free;
+    for (let first = 0, solver = workspace.newSolver(); first < count; first += width) {
+      if (first > 0 && !solver.factor.shared) solver = workspace.newSolver();
+      const cells = Array.from({ length: width }, (_, lane) => Math.min(first + lane, count - 1));
+      this.batches.push({ problem: new Problem(workspace, solver), cells });
+    }
+    this.last = emptyUpscale(count, this.dim);
+  }
+
+  async solve(request: Downscale): Promise<Upscale> {
+    const result = emptyUpscale(this.count, this.dim);
+    const solves = [];
+    for (const batch of this.batches) {
+      const history = await this.solveBatch(batch, request);
+      this.upscale(batch, result);
+      solves.push({ history, error: this.settings.scheme === 'paper' ? 0 : history[history.length - 1].residual });
+    }
+    return (this.last = { ...result, ...hardest(solves) });
+  }
+
+  accept(): Promise<Powers> {
+    for (const { problem } of this.batches) problem.accept();
+    return Promise.resolve(this.last);
+  }
+
+  save(): Float64Array {
+    const { stateSize: size } = this;
+    const states = new Float64Array(this.count * size);
+    for (const { problem: { oldX, width }, cells } of this.batches) {
+      cells.forEach((cell, lane) => {
+        for (let i = 0; i < size; i++) states[cell * size + i] = oldX[i * width + lane];
+      });
+    }
+    return states;
+  }
+
+  restore(states: Float64Array): void {
+    for (const { problem, cells } of this.batches) {
+      const { width } = problem;
+      problem.restore({ x: problem.x.map((_, k) => states[cells[k % width] * this.stateSize + Math.floor(k / width)]) });
+    }
+  }
+
+  private async solveBatch({ problem, cells }: Batch, { dt, newStep, accuracy, H }: Downscale): Promise<Iteration[]> {
+    const { scheme, maxIterations, paper } = this.settings;
+    try {
+      if (newStep) await problem.begin(dt);
+      problem.drive(Array.from({ length: this.dim }, (_, a) => Float64Array.from(cells, (cell) => H[cell * this.dim + a])));
+      return await (scheme === 'paper'
+        ? relaxedNewton(problem, { residual: paper.cellResidual, increment: 1e-10, powers: 0 }, maxIterations)
+        : newton(problem, accuracy, maxIterations));
+    } catch (error) {
+      if (!(error instanceof Divergence || error instanceof Breakdown)) throw error;
+      throw new CellFailure(error.message, cells[error instanceof Divergence ? error.lane : 0]);
+    }
+  }
+
+  /** B* = ⟨b⟩ − Gᵀ K⁻¹ R / |Y| and T = ⟨∂b/∂h⟩ − Gᵀ K⁻¹ G / |Y|. */
+  private upscale({ problem, cells }: Batch, { B, T, joule, magnetic }: Upscale): void {
+    const { dim, volume } = this;
+    const average = (out: Float64Array, stride: number, offset: number, values: Float64Array): void => {
+      cells.forEach((cell, lane) => (out[cell * stride + offset] = values[lane] / volume));
+    };
+    for (let a = 0; a < dim; a++) {
+      const old = problem.oldPortFlux(a);
+      average(B, dim, a, problem.reaction(a).map((change, lane) => old[lane] + change));
+    }
+    problem.portTangent.forEach((entry, k) => average(T, dim * dim, k, entry));
+    const powers = problem.powers();
+    average(joule, 1, 0, powers.joule);
+    average(magnetic, 1, 0, powers.magnetic);
+  }
+}

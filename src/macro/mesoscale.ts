@@ -1,0 +1,85 @@
+import type { CellSet, Downscale, Upscale } from '../cell/cell-set.js';
+import type { Powers } from '../fem/problem.js';
+import { CHUNK, DistributedCells, type SavedCells } from '../ranks/distributed-cells.js';
+import type { CellModels } from './cell-models.js';
+import { cellsOf, dimensionOf, type Composite } from './model.js';
+import { Monitor, type Errors, type SavedMonitor } from './monitor.js';
+
+/** The reduced cells of a composite have strayed from their full twins. */
+export class ToleranceMissed extends Error {
+  constructor(
+    readonly composite: Composite,
+    readonly error: number,
+  ) {
+    super(`the reduced cells of "${composite.name}" are ${error.toExponential(1)} off full order`);
+  }
+}
+
+export interface SavedMesoscale {
+  readonly cells: SavedCells;
+  readonly monitors: readonly SavedMonitor[];
+}
+
+/** The share of the tolerance that the twins may show: they are only a sample. */
+const SAFETY = Number(process.env.SAFETY ?? 0.8);
+
+/** All cells of a run, with a monitor on each composite that is reduced. */
+export class Mesoscale implements CellSet {
+  private last: [Downscale, Upscale] | undefined;
+
+  private constructor(
+    readonly cells: DistributedCells,
+    private readonly monitors: ReadonlyMap<Composite, Monitor>,
+    private readonly models: CellModels,
+  ) {}
+
+  static async create(models: CellModels): Promise<Mesoscale> {
+    const { model, ranks } = models;
+    const composites = cellsOf(model);
+    const cells = await DistributedCells.create(ranks, composites.map((composite) => models.current(composite)), true);
+    const monitors = new Map<Composite, Monitor>();
+    for (const composite of new Set(composites)) {
+      if (models.current(composite) === models.exact(composite)) continue;
+      const own = [...composites.keys()].filter((cell) => composites[cell] === composite);
+      const twins = await DistributedCells.create(ranks, own.slice(0, CHUNK).map(() => models.exact(composite)), false);
+      monitors.set(composite, new Monitor(twins, own, dimensionOf(model), 1 / (model.time.frequency * model.time.dt)));
+    }
+    return new Mesoscale(cells, monitors, models);
+  }
+
+  observedErrors(composite: Composite): Errors | undefined {
+    return this.monitors.get(composite)?.observed;
+  }
+
+  async solve(request: Downscale): Promise<Upscale> {
+    this.last = [request, await this.cells.solve(request)];
+    return this.last[1];
+  }
+
+  /** @throws ToleranceMissed */
+  async accept(): Promise<Powers> {
+    const { settings, reductionTolerance } = this.models.model;
+    const powers = await this.cells.accept();
+    for (const [composite, monitor] of this.monitors) {
+      if (this.last) await monitor.check({ ...this.last[0], accuracy: settings.tolerance }, this.last[1].B, powers);
+      const error = Math.max(...Object.values(monitor.observed));
+      if (!(error <= SAFETY * reductionTolerance)) throw new ToleranceMissed(composite, error);
+    }
+    return powers;
+  }
+
+  async save(): Promise<SavedMesoscale> {
+    const monitors = [];
+    for (const monitor of this.monitors.values()) monitors.push(await monitor.save());
+    return { cells: await this.cells.save(), monitors };
+  }
+
+  restore({ cells, monitors }: SavedMesoscale): void {
+    this.cells.restore(cells);
+    [...this.monitors.values()].forEach((monitor, k) => monitor.restore(monitors[k]));
+  }
+
+  async release(): Promise<void> {
+    for (const cells of [this.cells, ...[...this.monitors.values()].map(({ twins }) => twins)]) await cells.release();
+  }
+}

@@ -1,0 +1,69 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client, credentials, Metadata, status, type ChannelCredentials, type StatusObject } from '@grpc/grpc-js';
+import { InputError, messageOf } from '../errors.js';
+import { assertSafeAddress, authorizationOf, CHANNEL, DEFAULT_PATIENCE, HEARTBEAT_MS, JOIN, PROTOCOL, PROTOCOL_KEY, readPem } from './grpc-common.js';
+import type { WorkerOptions } from './grpc-options.js';
+import { encodeFailure, wire } from './protocol.js';
+import { ThreadLink } from './threads.js';
+
+const ALIVE = wire.Reply.encode({ alive: {} }).finish();
+
+/** One call of Join, until its stream ends. Cells are solved on a thread, so that heartbeats go on meanwhile. */
+function attend(options: WorkerOptions, security: ChannelCredentials, metadata: Metadata): Promise<StatusObject & { admitted: boolean }> {
+  const { address, patience = DEFAULT_PATIENCE, onNotice } = options;
+  const client = new Client(address, security, {
+    ...CHANNEL,
+    'grpc.use_local_subchannel_pool': 1,
+    'grpc.keepalive_time_ms': 10_000,
+    'grpc.keepalive_timeout_ms': 1000 * patience,
+  });
+  const stream = client.makeBidiStreamRequest(JOIN.path, JOIN.requestSerialize, JOIN.responseDeserialize, metadata);
+  const thread = new ThreadLink(1, true);
+  let heartbeat: NodeJS.Timeout | undefined;
+  // Neither a host that drops packets nor a server that never answers may hold the worker for ever.
+  const unanswered = setTimeout(() => stream.cancel(), 1000 * patience);
+  stream.on('metadata', () => {
+    clearTimeout(unanswered);
+    heartbeat = setInterval(() => stream.write(ALIVE), HEARTBEAT_MS);
+    onNotice?.(`Joined the run at ${address}.`);
+  });
+  stream.on('data', (request: Buffer) => {
+    void thread
+      .call(request)
+      .catch((error: unknown) => wire.Reply.encode({ failure: encodeFailure(new Error(messageOf(error))) }).finish())
+      .then((reply) => stream.writable && stream.write(reply));
+  });
+  // The status says the same.
+  stream.on('error', () => undefined);
+  return new Promise((resolve) => {
+    stream.on('status', (outcome: StatusObject) => {
+      clearTimeout(unanswered);
+      clearInterval(heartbeat);
+      client.close();
+      void thread.close().then(() => resolve({ ...outcome, admitted: heartbeat !== undefined }));
+    });
+  });
+}
+
+/** Solves cells for the run at an address, until it is over. The run may start before this worker or after it. */
+export async function serveOverGrpc(options: WorkerOptions): Promise<void> {
+  const { address, tlsCa, patience = DEFAULT_PATIENCE } = options;
+  const metadata = new Metadata();
+  metadata.set('authorization', authorizationOf(options));
+  metadata.set(PROTOCOL_KEY, PROTOCOL);
+  const security = tlsCa === undefined ? credentials.createInsecure() : credentials.createSsl(readPem(tlsCa, '--tls-ca'));
+  await assertSafeAddress(options, tlsCa !== undefined, '--tls-ca');
+
+  for (const deadline = Date.now() + 1000 * patience; ; await sleep(250)) {
+    const { code, details, admitted } = await attend(options, security, metadata);
+    if (code === status.OK) return;
+    if (admitted) throw new Error(`lost the run at ${address}: ${details}`);
+    if (code !== status.UNAVAILABLE && code !== status.CANCELLED) throw new InputError(`${address} refused this worker: ${details}`);
+    if (/certificate|SSL|TLS/.test(details)) {
+      throw new InputError(`no TLS connection to ${address}: ${details}\nCheck --tls-ca, and the names in the run's --tls-cert.`);
+    }
+    if (Date.now() > deadline) {
+      throw new Error(`no run answered at ${address} within ${patience} s: ${details}\nIf it uses TLS, give --tls-ca.`);
+    }
+  }
+}
