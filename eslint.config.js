@@ -4,7 +4,9 @@ import globals from 'globals';
 import ts from 'typescript-eslint';
 
 /** A folder of src/ may import only those after it. */
-const LAYERS = ['cli', 'api',
+const LAYERS = [
+  'cli',
+  'api',
   'case',
   'macro',
   'ranks',

@@ -1,3 +1,7 @@
+export type { CampaignOptions, CampaignRun } from '../slurm/campaign.js';
+export type { Collection } from '../slurm/collect.js';
+export type { Submission, SubmitOptions } from '../slurm/submit.js';
+export { campaignStatus, collectCampaign, submit, submitCampaign } from './api/cluster.js';
 export { check, type CaseReport, type CheckOptions, type MeshReport } from './api/check.js';
 export { doctor, type Finding } from './api/doctor.js';
 export { run, type RunOptions, type RunResult } from './api/run.js';

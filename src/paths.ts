@@ -10,9 +10,7 @@ export const packageRoot: string = dirname(manifest);
 /** A compiled file of src/, for a thread or process to start from. */
 export const entryPoint = (...parts: string[]): string => join(packageRoot, 'dist', 'src', ...parts);
 
-export const version: string = (
-  JSON.parse(readFileSync(manifest, 'utf8')) as { version: string }
-).version;
+export const version: string = (JSON.parse(readFileSync(manifest, 'utf8')) as { version: string }).version;
 
 function isWritable(folder: string): boolean {
   try {

@@ -7,7 +7,18 @@ import { inPackage, readRecord, scratch } from './support/solve.js';
 import { start } from './support/tools.js';
 
 test('the library exports little, and on purpose', (t) => {
-  t.deepEqual(Object.keys(library), ['ConvergenceError', 'InputError', 'check', 'doctor', 'run']);
+  t.deepEqual(Object.keys(library), [
+    'ConvergenceError',
+    'InputError',
+    'campaignStatus',
+    'check',
+    'collectCampaign',
+    'doctor',
+    'run',
+    'submit',
+    'submitCampaign',
+    'worker',
+  ]);
 });
 
 test('the packed files build their kernels and run from another folder', async (t) => {

@@ -62,6 +62,13 @@ export function check(
     const { subject, time } = model;
     const cells = cellsOf(model).length;
     const kind = 'composite' in subject ? 'cell' : cells > 0 ? 'multiscale' : 'resolved';
-    resolve({ kind, ...factsOf(meshOf(model)), cells, steps: time.steps, time_step_s: time.dt, memory_bytes: estimateMemory(model) });
+    resolve({
+      kind,
+      ...factsOf(meshOf(model)),
+      cells,
+      steps: time.steps,
+      time_step_s: time.dt,
+      memory_bytes: estimateMemory(model),
+    });
   });
 }

@@ -54,13 +54,20 @@ export class Ledger {
     const { wall, cpu, setup, output, waiting, slowest, mean, serial } = this.times(others);
     const processes = [processUsage(), ...others];
     const threads = this.ranks.transport.name === 'threads' ? this.ranks.all.length : 1;
-    const crowded = ({ host, hostCores }: Usage): boolean => threads * processes.filter((other) => other.host === host).length > hostCores;
+    const crowded = ({ host, hostCores }: Usage): boolean =>
+      threads * processes.filter((other) => other.host === host).length > hostCores;
     return {
       wall_s: wall,
       cpu_s: cpu,
       peak_memory_bytes: processes.reduce((total, { peakMemoryBytes }) => total + peakMemoryBytes, 0),
       phases: { setup_s: setup, macro_s: wall - setup - waiting - output, waiting_s: waiting, output_s: output },
-      parallel: { serial_s: serial, slowest_s: slowest, mean_s: mean, moved_chunks: moved, oversubscribed: processes.some(crowded) },
+      parallel: {
+        serial_s: serial,
+        slowest_s: slowest,
+        mean_s: mean,
+        moved_chunks: moved,
+        oversubscribed: processes.some(crowded),
+      },
     };
   }
 

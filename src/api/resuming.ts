@@ -1,6 +1,12 @@
 import { differences, type Identity } from '../case/identity.js';
 import { InputError } from '../errors.js';
-import { assertNoResults, holdsResults, readRecord, type Checkpoint, type ResultFolder } from '../output/result-folder.js';
+import {
+  assertNoResults,
+  holdsResults,
+  readRecord,
+  type Checkpoint,
+  type ResultFolder,
+} from '../output/result-folder.js';
 import type { RunState } from './session.js';
 
 export interface Intent {
@@ -10,16 +16,25 @@ export interface Intent {
   readonly force?: boolean;
 }
 
-function resumable(folder: ResultFolder, identity: Identity, steps: number, notify: (text: string) => void): Checkpoint<RunState> | undefined {
+function resumable(
+  folder: ResultFolder,
+  identity: Identity,
+  steps: number,
+  notify: (text: string) => void,
+): Checkpoint<RunState> | undefined {
   const refuse = (problem: string): never => {
-    throw new InputError(`cannot resume ${folder.path}: ${problem}, choose another --out, or start again with --force.`);
+    throw new InputError(
+      `cannot resume ${folder.path}: ${problem}, choose another --out, or start again with --force.`,
+    );
   };
   const checkpoint = folder.latest<RunState>(notify);
   const earlier = checkpoint?.state.identity ?? readRecord(folder.path)?.identity;
-  if (!earlier && holdsResults(folder.path)) refuse('it has no checkpoint, and no run.json to say whose results these are. Move them');
+  if (!earlier && holdsResults(folder.path))
+    refuse('it has no checkpoint, and no run.json to say whose results these are. Move them');
   const changed = differences(earlier ?? identity, identity);
   if (changed.length > 0) refuse(`the case has changed in ${changed.join(', ')}. Undo that`);
-  if (checkpoint && checkpoint.step > steps) refuse(`it is at step ${checkpoint.step}, but the case ends at step ${steps}. Make the case longer`);
+  if (checkpoint && checkpoint.step > steps)
+    refuse(`it is at step ${checkpoint.step}, but the case ends at step ${steps}. Make the case longer`);
   return checkpoint;
 }
 

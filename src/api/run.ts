@@ -4,9 +4,11 @@ import { identityOf } from '../case/identity.js';
 import { loadCase } from '../case/load.js';
 import { modelStore } from '../case/model-store.js';
 import type { Overrides } from '../case/overrides.js';
+import { isLinearCell } from '../cell/model.js';
 import { InputError } from '../errors.js';
 import { loadBackend } from '../fem/backend.js';
 import { CellModels } from '../macro/cell-models.js';
+import { cellsOf } from '../macro/model.js';
 import type { RunRecord } from '../output/record.js';
 import { assertNoResults, ResultFolder } from '../output/result-folder.js';
 import type { ListenOptions } from '../ranks/grpc-options.js';
@@ -47,11 +49,18 @@ const MOST_THREADS = 1024;
 
 export const defaultOut = (file: string): string => join('out', parse(file).name);
 
-async function solve(file: string, options: RunOptions, ranks: Ranks, notify: (text: string) => void): Promise<RunResult> {
+async function solve(
+  file: string,
+  options: RunOptions,
+  ranks: Ranks,
+  notify: (text: string) => void,
+): Promise<RunResult> {
   const { out = defaultOut(file), signal, onStep } = options;
   const [ledger, schedule] = [new Ledger(ranks), new Schedule(options.maxWall, signal)];
   if (!options.force && !options.resume) assertNoResults(out);
   const { entry, model } = loadCase({ file, notify }, options.set);
+  // A step of all linear cells takes less time than a message to a thread.
+  if (ranks.transport.name === 'threads' && cellsOf(model).every(({ cell }) => isLinearCell(cell))) ranks.ownAllCells();
   const identity = identityOf(entry, model);
   const backend = await loadBackend(model.settings.backend);
   if (backend.missing.kernels) {
@@ -69,9 +78,13 @@ async function solve(file: string, options: RunOptions, ranks: Ranks, notify: (t
   }
 }
 
-async function localTransport({ threads, listen, signal }: RunOptions, notify: (text: string) => void): Promise<Transport> {
+async function localTransport(
+  { threads, listen, signal }: RunOptions,
+  notify: (text: string) => void,
+): Promise<Transport> {
   if (listen) {
-    if (threads !== undefined) throw new InputError('--threads and --listen exclude each other: start a worker for each core.');
+    if (threads !== undefined)
+      throw new InputError('--threads and --listen exclude each other: start a worker for each core.');
     return (await import('../ranks/grpc-server.js')).listenForWorkers(listen, notify, signal);
   }
   const count = threads ?? availableParallelism();

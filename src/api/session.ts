@@ -150,15 +150,17 @@ export class Session {
   private async close(status: RunRecord['status'], error?: string): Promise<RunRecord> {
     const { models, folder, ledger } = this.setting;
     ledger.enter('output');
-    const members = models.ranks.present;
-    const record = { ...this.record(status, await models.ranks.finish(), members), error };
+    const ranks = 1 + models.ranks.transport.links.length;
+    const record = { ...this.record(status, await models.ranks.finish()), ranks, error };
     folder.writeRecord(record);
     return record;
   }
 
   private reductions(): Record<string, ReductionRecord> {
     const { models } = this.setting;
-    const reduced = models.composites.filter((composite) => !models.choiceOf(composite).modal && models.model.reductionTolerance > 0);
+    const reduced = models.composites.filter(
+      (composite) => !models.choiceOf(composite).modal && models.model.reductionTolerance > 0,
+    );
     return Object.fromEntries(
       reduced.map((composite): [string, ReductionRecord] => {
         const { trained: { model } = {}, trainings } = models.choiceOf(composite);
@@ -171,7 +173,7 @@ export class Session {
     );
   }
 
-  private record(status: RunRecord['status'], others: readonly Usage[] = [], members = this.setting.models.ranks.present): RunRecord {
+  private record(status: RunRecord['status'], others: readonly Usage[] = []): RunRecord {
     const { entry, identity, models, ledger } = this.setting;
     const { model, backend, ranks } = models;
     return {
@@ -179,7 +181,7 @@ export class Session {
       mesoflux: version,
       status,
       transport: ranks.transport.name,
-      ranks: 1 + members.filter(({ link }) => link.rank > 0).length,
+      ranks: 1 + ranks.transport.links.length,
       backend: backend.name === 'reference' ? 'reference' : 'native',
       kernels: backend.name,
       cholmod: backend.cholmod !== undefined,

@@ -9,14 +9,18 @@ export type Identity = Readonly<Record<string, string>>;
 function digest(...parts: unknown[]): string {
   const hash = createHash('sha256');
   for (const part of parts) {
-    hash.update(ArrayBuffer.isView(part) ? new Uint8Array(part.buffer, part.byteOffset, part.byteLength) : JSON.stringify([part]));
+    hash.update(
+      ArrayBuffer.isView(part) ? new Uint8Array(part.buffer, part.byteOffset, part.byteLength) : JSON.stringify([part]),
+    );
   }
   return hash.digest('hex').slice(0, 16);
 }
 
 /** A cell's mesh and materials, whatever their files and names. */
 export function fingerprintOf({ mesh, regions }: MeshedCell): string {
-  const laws = regions.map(({ elements, material: { conductivity, law } }) => digest(conductivity, law.chi, law.saturation, elements));
+  const laws = regions.map(({ elements, material: { conductivity, law } }) =>
+    digest(conductivity, law.chi, law.saturation, elements),
+  );
   return digest(mesh.unit, mesh.points, mesh.elements, laws.sort());
 }
 
@@ -29,8 +33,12 @@ export function identityOf(entry: Case, model: Model): Identity {
       const material = Object.hasOwn(entry.materials, name) ? entry.materials[name] : undefined;
       if (material?.law === 'cell') addMaterials(material.regions);
       else if (material?.law === 'frohlich-kennelly') {
-        parts.push([`materials.${name}`, digest(material.conductivity, material.relative_permeability, material.saturation)]);
-      } else parts.push([`materials.${name}`, digest(material?.conductivity ?? 0, material?.relative_permeability ?? 1)]);
+        parts.push([
+          `materials.${name}`,
+          digest(material.conductivity, material.relative_permeability, material.saturation),
+        ]);
+      } else
+        parts.push([`materials.${name}`, digest(material?.conductivity ?? 0, material?.relative_permeability ?? 1)]);
     }
   };
   addMaterials('cell' in entry ? { cell: entry.cell.material } : entry.regions);
@@ -42,18 +50,40 @@ export function identityOf(entry: Case, model: Model): Identity {
   }
 
   if ('composite' in subject) {
-    parts.push(['cell.field', digest(subject.field.map(({ amplitude, offset, phaseDegrees }) => [amplitude, offset, phaseDegrees]))]);
+    parts.push([
+      'cell.field',
+      digest(subject.field.map(({ amplitude, offset, phaseDegrees }) => [amplitude, offset, phaseDegrees])),
+    ]);
   } else if ('coils' in entry) {
     const { topology, fixedEdges } = subject.space.domain;
     const { unit, points, elements } = topology.mesh;
-    parts.push(['mesh', digest(unit, subject.depth, points, elements, subject.regions.map((region) => region.elements))]);
-    parts.push(['regions', digest(entry.regions)], ['boundaries', digest(fixedEdges)], ['coils', digest(Object.keys(entry.coils))]);
+    parts.push([
+      'mesh',
+      digest(
+        unit,
+        subject.depth,
+        points,
+        elements,
+        subject.regions.map((region) => region.elements),
+      ),
+    ]);
+    parts.push(
+      ['regions', digest(entry.regions)],
+      ['boundaries', digest(fixedEdges)],
+      ['coils', digest(Object.keys(entry.coils))],
+    );
     for (const [name, { go, return: back, region, through, direction, current }] of Object.entries(entry.coils)) {
-      parts.push([`coils.${name}`, digest(go, back, region, through, direction, current.amplitude, current.offset, current.phase_deg)]);
+      parts.push([
+        `coils.${name}`,
+        digest(go, back, region, through, direction, current.amplitude, current.offset, current.phase_deg),
+      ]);
     }
   }
   parts.push(['time.frequency', digest(time.frequency)], ['the time step', digest(time.dt.toPrecision(12))]);
-  parts.push(['solver.cell_model', digest(model.settings.cellModel)], ['solver.reduction_tolerance', digest(model.reductionTolerance)]);
+  parts.push(
+    ['solver.cell_model', digest(model.settings.cellModel)],
+    ['solver.reduction_tolerance', digest(model.reductionTolerance)],
+  );
   return Object.fromEntries(parts);
 }
 

@@ -55,7 +55,9 @@ function loadDrivenCell(
     }
   }
   const components = field.amplitude.slice(0, dim);
-  return { composite, field: components.map((amplitude, a) => ({ amplitude, offset: field.offset[a], phaseDegrees: field.phase_deg[a] })),
+  return {
+    composite,
+    field: components.map((amplitude, a) => ({ amplitude, offset: field.offset[a], phaseDegrees: field.phase_deg[a] })),
   };
 }
 
@@ -85,5 +87,12 @@ export function loadCase(context: Context, overrides: Overrides = {}): { entry: 
   const materials = new Materials(context, entry.materials);
   const subject =
     'cell' in entry ? loadDrivenCell(context, entry.cell, materials) : loadDevice(context, entry, materials);
-  return { entry, model: withReduction(context, { subject, time, settings: solverSettings(entry.solver), reductionTolerance: 0 }, entry.solver.reduction_tolerance) };
+  return {
+    entry,
+    model: withReduction(
+      context,
+      { subject, time, settings: solverSettings(entry.solver), reductionTolerance: 0 },
+      entry.solver.reduction_tolerance,
+    ),
+  };
 }

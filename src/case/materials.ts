@@ -25,7 +25,10 @@ export class Materials {
       return { conductivity: entry.conductivity, law: makeLaw(entry.relative_permeability, entry.saturation) };
     }
     const cell = this.cells.get(name) ?? {
- name, cell: this.loadCell(`materials.${name}`, entry), modelFile: entry.reduced_model && pathFrom(this.context, entry.reduced_model) };
+      name,
+      cell: this.loadCell(`materials.${name}`, entry),
+      modelFile: entry.reduced_model && pathFrom(this.context, entry.reduced_model),
+    };
     this.cells.set(name, cell);
     return cell;
   }
@@ -53,7 +56,7 @@ export class Materials {
     });
     const cell = { mesh: loaded.mesh, regions };
     // Refuses sides that do not match and grains that connect, before any rank starts on the cell.
-    spaceOfCell(cell);
+    spaceOfCell(cell, loaded.topology);
     return cell;
   }
 }

@@ -17,7 +17,9 @@ interface Stored extends TrainedCell {
 export function readReducedModel({ name, cell, modelFile }: Composite): TrainedCell | undefined {
   if (modelFile === undefined || !existsSync(modelFile)) return undefined;
   const refuse = (problem: string): never => {
-    throw new InputError(`materials.${name}.reduced_model: ${problem} Delete the file to train a new model, or name another.`);
+    throw new InputError(
+      `materials.${name}.reduced_model: ${problem} Delete the file to train a new model, or name another.`,
+    );
   };
   let stored: Stored;
   try {
@@ -25,7 +27,8 @@ export function readReducedModel({ name, cell, modelFile }: Composite): TrainedC
   } catch (error) {
     return refuse(error instanceof InputError ? error.message : `cannot read ${modelFile}: ${messageOf(error)}.`);
   }
-  if (stored.fingerprint !== fingerprintOf(cell)) refuse(`${modelFile} is stale: it was built for another cell mesh or other materials.`);
+  if (stored.fingerprint !== fingerprintOf(cell))
+    refuse(`${modelFile} is stale: it was built for another cell mesh or other materials.`);
   return { model: stored.model, basis: stored.basis };
 }
 

@@ -61,23 +61,28 @@ export function separate(joined: Float64Array, sizes: readonly number[]): Float6
   let offset = 0;
   return sizes.map((size) => {
     const first = (offset += size) - size;
-    return new Float64Array((joined.length / stride) * size).map((_, k) => joined[Math.floor(k / size) * stride + first + (k % size)]);
+    return new Float64Array((joined.length / stride) * size).map(
+      (_, k) => joined[Math.floor(k / size) * stride + first + (k % size)],
+    );
   });
 }
 
 /** The rows of an array of [cell][size] for some cells. */
 export function pick(values: Float64Array, size: number, cells: readonly number[]): Float64Array {
   const picked = new Float64Array(cells.length * size);
-  for (let k = 0; k < picked.length; k++) picked[k] = values[cells[Math.floor(k / size)] * size + (k % size)];
+  for (let k = 0; k < cells.length; k++)
+    for (let i = 0; i < size; i++) picked[k * size + i] = values[cells[k] * size + i];
   return picked;
 }
 
 /** Writes a part's results into the whole's rows for its cells. */
 export function scatter(whole: Upscale, count: number, cells: readonly number[], part: Partial<Upscale>): void {
   for (const key of ['B', 'T', 'joule', 'magnetic'] as const) {
-    const [from, to] = [part[key] ?? [], whole[key]];
+    const from = part[key];
+    const to = whole[key];
     const size = to.length / count;
-    for (let k = 0; k < from.length; k++) to[cells[Math.floor(k / size)] * size + (k % size)] = from[k];
+    for (let k = 0; from && k < cells.length; k++)
+      for (let i = 0; i < size; i++) to[cells[k] * size + i] = from[k * size + i];
   }
 }
 

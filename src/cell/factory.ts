@@ -40,7 +40,8 @@ function reducedForm({ dim, size, mass, curl, cubatures }: ReducedCell): WeakFor
 async function plainFactory(model: CellModel, { settings, lone }: Definition): Promise<CellFactory> {
   if ('rates' in model) return (count) => new ModalCells(model, count);
   const backend = await loadBackend(settings.backend);
-  const [form, volume] = 'mesh' in model ? [operatorsOfCell(backend, model), measureOf(model.mesh)] : [reducedForm(model), model.volume];
+  const [form, volume] =
+    'mesh' in model ? [operatorsOfCell(backend, model), measureOf(model.mesh)] : [reducedForm(model), model.volume];
   const workspace = new Workspace(backend, lone ? backend.scalar : backend.lanes, form);
   return (count) => new NewtonCells(workspace, volume, count, settings);
 }
@@ -52,7 +53,10 @@ export async function cellFactory(definition: Definition): Promise<CellFactory> 
   if (settings.cellModel === 'dynamic' && settings.scheme === 'monolithic') return dynamic;
   const statics = await plainFactory(staticTwin(model), definition);
   return (count) => {
-    const cells = settings.cellModel === 'static' ? new StaticCells(statics(count), dynamic(count), settings.tolerance) : dynamic(count);
+    const cells =
+      settings.cellModel === 'static'
+        ? new StaticCells(statics(count), dynamic(count), settings.tolerance)
+        : dynamic(count);
     return settings.scheme === 'paper' ? new DifferencedCells(cells, statics(count), dim) : cells;
   };
 }

@@ -16,7 +16,9 @@ export class FieldAlgebra {
   ) {
     const { size, free, space } = operators;
     this.solveStatic = this.inverse(space.potentialCount, 0);
-    this.statics = Array.from({ length: size - free }, (_, a) => this.removeGradient(new Float64Array(size).fill(1, free + a, free + a + 1)));
+    this.statics = Array.from({ length: size - free }, (_, a) =>
+      this.removeGradient(new Float64Array(size).fill(1, free + a, free + a + 1)),
+    );
   }
 
   dot(x: Float64Array, y: Float64Array): number {

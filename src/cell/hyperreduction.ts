@@ -6,12 +6,13 @@ import type { Operators, Region } from '../fem/operators.js';
 import { addScaled, fromRows, matrix, rowOf, rowsOf, transpose, type Matrix } from '../linalg/dense.js';
 import { decompose } from '../linalg/pod.js';
 import { makeLaw, MU_0, permeability, type Law } from '../materials/law.js';
+import { inSpatialOrder } from '../mesh/mesh.js';
 import type { Snapshot } from './basis.js';
 import { selectPoints } from './point-selection.js';
 
-const CANDIDATES = Number(process.env.CAND ?? 4000);
+const CANDIDATES = 4000;
 const MOST_POINTS = 2000;
-const MOST_SNAPSHOTS = Number(process.env.MS ?? 400);
+const MOST_SNAPSHOTS = 400;
 
 /** Evenly spread points of a block, and a function that gives a field's values there as [point][dim]. */
 function sample(block: Block): { count: number; valuesOf: (x: Float64Array) => Float64Array } {
@@ -23,14 +24,15 @@ function sample(block: Block): { count: number; valuesOf: (x: Float64Array) => F
     const e = Math.floor(point / points);
     const indices = unknowns.item.subarray(unknowns.start[e], unknowns.start[e + 1]);
     const shapes = new Float64Array(3 * indices.length);
-    evaluateShapes(block, e, count < all && count * points <= all ? k % points : point % points, shapes);
+    evaluateShapes(block, e, point % points, shapes);
     return { indices, shapes };
   });
   const valuesOf = (x: Float64Array): Float64Array => {
     const h = new Float64Array(count * dim);
     for (let p = 0; p < count; p++) {
       const { indices, shapes } = samples[p];
-      for (let i = 0; i < indices.length; i++) for (let a = 0; a < dim; a++) h[p * dim + a] += shapes[3 * i + a] * x[indices[i]];
+      for (let i = 0; i < indices.length; i++)
+        for (let a = 0; a < dim; a++) h[p * dim + a] += shapes[3 * i + a] * x[indices[i]];
     }
     return h;
   };
@@ -58,7 +60,7 @@ export function fitCubature(
   snapshots: readonly Snapshot[],
   tolerance: number,
 ): Cubature {
-  const block = makeBlock(space, pattern, elements, 1);
+  const block = makeBlock(space, pattern, inSpatialOrder(space.domain.topology.mesh, elements), 1);
   const { dim } = block;
   const { count, valuesOf } = sample(block);
 
@@ -71,25 +73,57 @@ export function fitCubature(
     const flux = new Float64Array(size);
     // Both laws are odd, so the opposite field subtracts.
     scalar.integrate(block, law, after, { flux });
-    scalar.integrate(block, law, before.map((x) => -x), { flux });
-    scalar.integrate(block, makeLaw(1), before.map((x, i) => x - after[i]), { flux });
+    scalar.integrate(
+      block,
+      law,
+      before.map((x) => -x),
+      { flux },
+    );
+    scalar.integrate(
+      block,
+      makeLaw(1),
+      before.map((x, i) => x - after[i]),
+      { flux },
+    );
     const scale = weight / Math.sqrt(values.reduce((sum, value) => sum + value * value, 1e-300));
     return { values: values.map((value) => value * scale), flux: flux.map((value) => value * scale) };
   });
-  const stepValues = fromRows(steps.map(({ values }) => values), count * dim);
-  const { combinations, weights: importance } = decompose(dense, dense.products(stepValues, stepValues), tolerance / 2, 200);
-  const mixture = matrix(combinations.rows, steps.length, (k, s) => importance[k] * combinations.data[k * steps.length + s]);
+  const stepValues = fromRows(
+    steps.map(({ values }) => values),
+    count * dim,
+  );
+  const { combinations, weights: importance } = decompose(
+    dense,
+    dense.products(stepValues, stepValues),
+    tolerance / 2,
+    200,
+  );
+  const mixture = matrix(
+    combinations.rows,
+    steps.length,
+    (k, s) => importance[k] * combinations.data[k * steps.length + s],
+  );
 
   // Against orthonormal test functions, an error in the integrals is the error that it causes in b.
   const shapes = fromRows(rowsOf(basis).map(valuesOf), count * dim);
   const lengths = rowsOf(shapes).map((row) => Math.sqrt(row.reduce((sum, value) => sum + value * value, 1e-300)));
   const gram = dense.products(shapes, shapes);
-  const correlations = matrix(basis.rows, basis.rows, (i, j) => gram.data[i * basis.rows + j] / lengths[i] / lengths[j]);
+  const correlations = matrix(
+    basis.rows,
+    basis.rows,
+    (i, j) => gram.data[i * basis.rows + j] / lengths[i] / lengths[j],
+  );
   const unit = decompose(dense, correlations, 1e-4, basis.rows).combinations;
   const tests = matrix(unit.rows, basis.rows, (k, i) => unit.data[k * basis.rows + i] / lengths[i]);
 
   const byPoint = transpose(shapes);
-  const moments = dense.products(fromRows(steps.map(({ flux }) => flux), size), basis);
+  const moments = dense.products(
+    fromRows(
+      steps.map(({ flux }) => flux),
+      size,
+    ),
+    basis,
+  );
   const integrands = {
     dim,
     v: dense.products(byPoint, tests),

@@ -5,12 +5,25 @@ import type { ModalCell } from './model.js';
 /** H, B and the modal amplitudes q of all cells. */
 type State = Record<'H' | 'B' | 'q', Float64Array>;
 
+/** What a time step of Δt does to each mode, and the tangent that follows. */
+function stepOf(
+  { dim, permeability, rates, couplings: f }: ModalCell,
+  dt: number,
+): { dt: number; decay: Float64Array; tangent: Float64Array } {
+  const decay = rates.map((rate) => 1 / (1 + rate * dt));
+  const tangent = permeability.map((mu, k) =>
+    decay.reduce((sum, share, m) => sum - share * f[m * dim + Math.floor(k / dim)] * f[m * dim + (k % dim)], mu),
+  );
+  return { dt, decay, tangent };
+}
+
 /** Linear cells in their modes. Backward Euler gives q = (q_old − f·ΔH) / (1 + λ Δt). */
 export class ModalCells implements LocalCells {
   readonly stateSize: number;
   private old: State;
   private now: State;
   private last: Upscale;
+  private step: ReturnType<typeof stepOf> | undefined;
 
   constructor(
     private readonly model: ModalCell,
@@ -26,10 +39,8 @@ export class ModalCells implements LocalCells {
     const { dim, permeability, rates, couplings: f } = this.model;
     const { old, now } = this;
     const modes = rates.length;
-    const decay = rates.map((rate) => 1 / (1 + rate * dt));
-    const tangent = permeability.map((mu, k) =>
-      decay.reduce((sum, share, m) => sum - share * f[m * dim + Math.floor(k / dim)] * f[m * dim + (k % dim)], mu),
-    );
+    if (this.step?.dt !== dt) this.step = stepOf(this.model, dt);
+    const { decay, tangent } = this.step;
     const { B, T, joule, magnetic } = (this.last = emptyUpscale(this.count, dim));
     for (let cell = 0; cell < this.count; cell++) {
       const first = cell * dim;

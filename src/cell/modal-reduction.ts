@@ -1,11 +1,12 @@
-import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { Backend } from '../fem/backend.js';
+import { matrix } from '../linalg/dense.js';
+import { symmetricEigen } from '../linalg/eigen.js';
 import { measureOf } from '../mesh/mesh.js';
 import { FieldAlgebra } from './field-algebra.js';
 import { operatorsOfCell, type MeshedCell, type ModalCell } from './model.js';
 
-/** The basis is complete when two more blocks change the response by less than this. */
-const TOLERANCE = 1e-9;
+/** The basis is complete when three more blocks change the response by less than this. */
+const TOLERANCE = 1e-8;
 
 /** The real and imaginary parts of Σ f_a² / (λ + iω), for each axis and each ω. */
 function responseOf({ dim, rates, couplings }: ModalCell, frequencies: number[]): number[][] {
@@ -29,7 +30,10 @@ function responseOf({ dim, rates, couplings }: ModalCell, frequencies: number[])
  */
 export function reduceLinearCell(backend: Backend, cell: MeshedCell, dt: number, duration: number): ModalCell {
   const algebra = new FieldAlgebra(backend, operatorsOfCell(backend, cell));
-  const { space, total: { M, C } } = algebra.operators;
+  const {
+    space,
+    total: { M, C },
+  } = algebra.operators;
   const { dim } = cell.mesh;
   const volume = measureOf(cell.mesh);
   const F = algebra.statics.map((x) => algebra.times(M, x));
@@ -58,16 +62,15 @@ export function reduceLinearCell(backend: Backend, cell: MeshedCell, dt: number,
   };
 
   for (let block = F; block.length > 0;) {
-    block = block.flatMap(extend).flatMap(extend);
-    const projected = basis.map((_, i) => basis.map((__, j) => basis[Math.max(i, j)].stiffness[Math.min(i, j)]));
-    const modes = new EigenvalueDecomposition(projected, { assumeSymmetric: true });
-    const couplings = modes.eigenvectorMatrix.transpose().mmul(new Matrix(basis.map(({ load }) => load)));
+    block = block.flatMap(extend).flatMap(extend).flatMap(extend);
+    const count = basis.length;
+    const modes = symmetricEigen(matrix(count, count, (i, j) => basis[Math.max(i, j)].stiffness[Math.min(i, j)]));
+    const couplings = backend.dense.products(
+      modes.vectors,
+      matrix(dim, count, (a, k) => basis[k].load[a]),
+    );
     const previous = responseOf(model, frequencies);
-    model = {
-      ...model,
-      rates: Float64Array.from(modes.realEigenvalues),
-      couplings: Float64Array.from(couplings.to1DArray()),
-    };
+    model = { ...model, rates: modes.values, couplings: couplings.data };
     const settled = responseOf(model, frequencies).every((values, k) =>
       values.every((value, a) => Math.abs(value - previous[k][a]) <= TOLERANCE * value),
     );

@@ -3,9 +3,10 @@ import { cellSpace } from '../fem/cell-space.js';
 import type { Cubature } from '../fem/cubature.js';
 import { conductorsOf, Operators, type Region } from '../fem/operators.js';
 import type { StoppingTests } from '../fem/relaxed-newton.js';
+import type { Space } from '../fem/space.js';
 import { isLinear } from '../materials/law.js';
 import { elementCount, type Dimension, type Mesh } from '../mesh/mesh.js';
-import { topologyOf } from '../mesh/topology.js';
+import { topologyOf, type Topology } from '../mesh/topology.js';
 
 /** One period of a composite. */
 export interface MeshedCell {
@@ -64,8 +65,14 @@ export function staticTwin(model: CellModel): CellModel {
   return { mesh: model.mesh, regions };
 }
 
-export function spaceOfCell({ mesh, regions }: MeshedCell): Operators['space'] {
-  return cellSpace(topologyOf(mesh), conductorsOf(elementCount(mesh), regions));
+const spaces = new WeakMap<MeshedCell, Space>();
+
+/** Built once for each cell. */
+export function spaceOfCell(cell: MeshedCell, topology?: Topology): Space {
+  const { mesh, regions } = cell;
+  const space = spaces.get(cell) ?? cellSpace(topology ?? topologyOf(mesh), conductorsOf(elementCount(mesh), regions));
+  spaces.set(cell, space);
+  return space;
 }
 
 export function operatorsOfCell(backend: Backend, cell: MeshedCell): Operators {

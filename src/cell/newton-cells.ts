@@ -56,7 +56,10 @@ export class NewtonCells implements LocalCells {
   save(): Float64Array {
     const { stateSize: size } = this;
     const states = new Float64Array(this.count * size);
-    for (const { problem: { oldX, width }, cells } of this.batches) {
+    for (const {
+      problem: { oldX, width },
+      cells,
+    } of this.batches) {
       cells.forEach((cell, lane) => {
         for (let i = 0; i < size; i++) states[cell * size + i] = oldX[i * width + lane];
       });
@@ -67,7 +70,9 @@ export class NewtonCells implements LocalCells {
   restore(states: Float64Array): void {
     for (const { problem, cells } of this.batches) {
       const { width } = problem;
-      problem.restore({ x: problem.x.map((_, k) => states[cells[k % width] * this.stateSize + Math.floor(k / width)]) });
+      problem.restore({
+        x: problem.x.map((_, k) => states[cells[k % width] * this.stateSize + Math.floor(k / width)]),
+      });
     }
   }
 
@@ -75,7 +80,9 @@ export class NewtonCells implements LocalCells {
     const { scheme, maxIterations, paper } = this.settings;
     try {
       if (newStep) await problem.begin(dt);
-      problem.drive(Array.from({ length: this.dim }, (_, a) => Float64Array.from(cells, (cell) => H[cell * this.dim + a])));
+      problem.drive(
+        Array.from({ length: this.dim }, (_, a) => Float64Array.from(cells, (cell) => H[cell * this.dim + a])),
+      );
       return await (scheme === 'paper'
         ? relaxedNewton(problem, { residual: paper.cellResidual, increment: 1e-10, powers: 0 }, maxIterations)
         : newton(problem, accuracy, maxIterations));
@@ -93,7 +100,12 @@ export class NewtonCells implements LocalCells {
     };
     for (let a = 0; a < dim; a++) {
       const old = problem.oldPortFlux(a);
-      average(B, dim, a, problem.reaction(a).map((change, lane) => old[lane] + change));
+      average(
+        B,
+        dim,
+        a,
+        problem.reaction(a).map((change, lane) => old[lane] + change),
+      );
     }
     problem.portTangent.forEach((entry, k) => average(T, dim * dim, k, entry));
     const powers = problem.powers();

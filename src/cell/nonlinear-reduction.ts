@@ -16,10 +16,15 @@ export interface TrainedCell {
 }
 
 /** What may be left out of each part, over the error allowed in the losses. Found by trial on discs and balls. */
-const SHARES = { gradients: Number(process.env.TG ?? 1), currents: Number(process.env.TC ?? 1), cubature: Number(process.env.TQ ?? 1) };
+const SHARES = { gradients: 1.5, currents: 2.5, cubature: 2.3 };
 
 /** Builds a reduced model of a nonlinear cell from steps of full ones, aiming at a relative error of `tolerance`. */
-export function reduceNonlinearCell(backend: Backend, cell: MeshedCell, snapshots: readonly Snapshot[], tolerance: number): TrainedCell {
+export function reduceNonlinearCell(
+  backend: Backend,
+  cell: MeshedCell,
+  snapshots: readonly Snapshot[],
+  tolerance: number,
+): TrainedCell {
   const space = spaceOfCell(cell);
   const linearised = (replace: (law: Law) => Law): Operators => {
     const regions = cell.regions.map(({ elements, material }) => ({
@@ -28,17 +33,33 @@ export function reduceNonlinearCell(backend: Backend, cell: MeshedCell, snapshot
     }));
     return new Operators(backend.scalar, space, regions);
   };
-  const algebra = new FieldAlgebra(backend, linearised(({ chi }) => ({ chi, saturation: Infinity })));
-  const basis = reducedBasis(backend.dense, algebra, snapshots, { gradients: SHARES.gradients * tolerance, currents: SHARES.currents * tolerance });
+  const algebra = new FieldAlgebra(
+    backend,
+    linearised(({ chi }) => ({ chi, saturation: Infinity })),
+  );
+  const basis = reducedBasis(backend.dense, algebra, snapshots, {
+    gradients: SHARES.gradients * tolerance,
+    currents: SHARES.currents * tolerance,
+  });
 
   const project = (A: SparseMatrix): Float64Array => {
-    const images = fromRows(rowsOf(basis).map((mode) => algebra.times(A, mode)), basis.columns);
+    const images = fromRows(
+      rowsOf(basis).map((mode) => algebra.times(A, mode)),
+      basis.columns,
+    );
     return Float64Array.from(rowsOf(backend.dense.products(basis, images)).flatMap((row, j) => [...row.subarray(j)]));
   };
   const { M, C } = linearised(() => makeLaw(1)).total;
   const cubatures = cell.regions
     .filter(({ material }) => !isLinear(material.law))
     .map((region) => fitCubature(backend, algebra.operators, region, basis, snapshots, SHARES.cubature * tolerance));
-  const model = { dim: cell.mesh.dim, volume: measureOf(cell.mesh), size: basis.rows, mass: project(M), curl: project(C), cubatures };
+  const model = {
+    dim: cell.mesh.dim,
+    volume: measureOf(cell.mesh),
+    size: basis.rows,
+    mass: project(M),
+    curl: project(C),
+    cubatures,
+  };
   return { model, basis };
 }

@@ -13,9 +13,13 @@ export function tell(text: string): void {
 }
 
 export function setOption(): Option {
-  return new Option('--set <key=value>', 'replace a key of the case, such as time.periods=0.5; may be repeated').argParser(
-    (assignment, earlier: Overrides | undefined) => ({ ...earlier, ...Object.fromEntries([parseAssignment(assignment)]) }),
-  );
+  return new Option(
+    '--set <key=value>',
+    'replace a key of the case, such as time.periods=0.5; may be repeated',
+  ).argParser((assignment, earlier: Overrides | undefined) => ({
+    ...earlier,
+    ...Object.fromEntries([parseAssignment(assignment)]),
+  }));
 }
 
 export function wholeNumber(text: string): number {

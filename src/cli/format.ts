@@ -5,13 +5,16 @@ export function duration(seconds: number): string {
   return `${Math.floor(whole / 3600)} h ${Math.floor((whole % 3600) / 60)} min`;
 }
 
-export function figure(value: number, digits = 4): string {
-  const plain = value === 0 || (Math.abs(value) >= 1e-3 && Math.abs(value) < 10 ** digits);
-  return plain ? String(Number(value.toPrecision(digits))) : value.toExponential(digits - 1);
-}
-
-/** Lines of a label and its text, with the texts aligned. */
+/** Rows of text, with their columns aligned. */
 export function aligned(rows: readonly (readonly string[])[]): string {
-  const width = Math.max(...rows.map(([label]) => label.length));
-  return rows.map(([label, text]) => `${label.padEnd(width)}  ${text}\n`).join('');
+  const widths = rows[0].map((_, k) => Math.max(...rows.map((row) => row[k].length)));
+  return rows
+    .map(
+      (row) =>
+        `${row
+          .map((text, k) => text.padEnd(widths[k]))
+          .join('  ')
+          .trimEnd()}\n`,
+    )
+    .join('');
 }

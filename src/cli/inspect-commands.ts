@@ -7,7 +7,9 @@ import { aligned } from './format.js';
 function textOf(value: unknown): string {
   if (Array.isArray(value)) return value.join(', ');
   if (typeof value !== 'object' || value === null) return String(value);
-  return Object.entries(value).map(([key, part]) => `${key} ${textOf(part)}`).join(', ');
+  return Object.entries(value)
+    .map(([key, part]) => `${key} ${textOf(part)}`)
+    .join(', ');
 }
 
 export function addInspectCommands(program: Command): void {
@@ -19,7 +21,9 @@ export function addInspectCommands(program: Command): void {
     .option('--json', 'print JSON')
     .action(async (file: string, { set, json }: CheckOptions & { json?: boolean }) => {
       const report = await check(file, { set, onNotice: tell });
-      process.stdout.write(json ? toJson(report) : aligned(Object.entries(report).map(([key, value]) => [key, textOf(value)])));
+      process.stdout.write(
+        json ? toJson(report) : aligned(Object.entries(report).map(([key, value]) => [key, textOf(value)])),
+      );
     });
 
   program

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { ConvergenceError, InputError, messageOf } from '../errors.js';
 import { version } from '../paths.js';
 import { detectLaunch } from '../ranks/launcher.js';
+import { addClusterCommands } from './cluster-commands.js';
 import { EXIT, tell } from './common.js';
 import { addInspectCommands } from './inspect-commands.js';
 import { addRunCommands } from './run-commands.js';
@@ -23,6 +24,7 @@ export async function main(stop: AbortController): Promise<void> {
     .configureOutput(speaks ? {} : { writeOut: () => undefined, writeErr: () => undefined });
   addRunCommands(program, stop, speaks);
   addInspectCommands(program);
+  addClusterCommands(program);
 
   try {
     await program.parseAsync();
@@ -30,7 +32,8 @@ export async function main(stop: AbortController): Promise<void> {
     const status = exitStatus(error);
     // The launcher ends the job when a rank fails. Rank 0 must get there first, with the message.
     if (!speaks && status !== 0) await sleep(3000);
-    if (!(error instanceof CommanderError) && (speaks || status !== EXIT.badInput)) tell(`mesoflux: ${messageOf(error)}`);
+    if (!(error instanceof CommanderError) && (speaks || status !== EXIT.badInput))
+      tell(`mesoflux: ${messageOf(error)}`);
     if (process.env.MESOFLUX_DEBUG) console.error(error);
     process.exitCode = status;
   }

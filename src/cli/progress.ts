@@ -1,5 +1,6 @@
 import type { Progress } from '../index.js';
-import { duration, figure } from './format.js';
+import { duration } from './format.js';
+import { figure } from '../output/figures.js';
 
 /** One line that is rewritten on a terminal. A log gets a new line now and then. */
 export class ProgressLine {

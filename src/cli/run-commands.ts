@@ -7,7 +7,10 @@ import { summary } from './summary.js';
 
 type RunFlags = Omit<RunOptions, 'listen'> & Partial<Omit<ListenOptions, 'address'>> & { listen?: string };
 
-const seconds = (option: string) => (text: string): number => parseDuration(text, option);
+const seconds =
+  (option: string) =>
+  (text: string): number =>
+    parseDuration(text, option);
 const INSECURE = 'allow an address other than loopback without TLS';
 
 /** The first signal stops the run after its step. A second SIGINT or SIGTERM ends it at once. */
@@ -23,8 +26,17 @@ function stopOnSignals(stop: AbortController): void {
   }
 }
 
-function listenOptions({ listen, workers, tlsCert, tlsKey, insecure, patience, silence }: RunFlags): ListenOptions | undefined {
-  if (listen !== undefined) return { address: listen, workers: workers ?? 0, tlsCert, tlsKey, insecure, patience, silence };
+function listenOptions({
+  listen,
+  workers,
+  tlsCert,
+  tlsKey,
+  insecure,
+  patience,
+  silence,
+}: RunFlags): ListenOptions | undefined {
+  if (listen !== undefined)
+    return { address: listen, workers: workers ?? 0, tlsCert, tlsKey, insecure, patience, silence };
   if ((workers ?? tlsCert ?? tlsKey ?? insecure ?? patience ?? silence) === undefined) return undefined;
   throw new InputError('The gRPC options need --listen HOST:PORT. For threads, use --threads.');
 }
@@ -62,10 +74,11 @@ export function addRunCommands(program: Command, stop: AbortController, speaks: 
     .command('worker')
     .description('solve cells for a run that listens over gRPC; the secret is in MESOFLUX_TOKEN')
     .requiredOption('--connect <host:port>', "the run's address")
-    .option('--tls-ca <file>', "use TLS, and trust this certificate or authority")
+    .option('--tls-ca <file>', 'use TLS, and trust this certificate or authority')
     .option('--insecure', INSECURE)
     .option('--patience <time>', 'how long to wait for the run (default: 10m)', seconds('--patience'))
     .action(async ({ connect, ...flags }: Omit<WorkerOptions, 'address'> & { connect: string }) => {
-      await worker({ ...flags, address: connect, onNotice: tell });
+      // The socket to a run that was cut off would linger for a quarter of an hour.
+      await worker({ ...flags, address: connect, onNotice: tell }).finally(() => setTimeout(() => process.exit(), 1000).unref());
     });
 }

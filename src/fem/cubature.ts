@@ -13,13 +13,20 @@ export interface Cubature {
 }
 
 /** Integrates b − μ0 h in one lane, into a vector or a dense matrix. This is the plain twin of `native/c/cubature.h`. */
-export function integrateCubature({ dim, law, weights, shapes }: Cubature, x: Float64Array, target: Target, width: number, lane: number): void {
+export function integrateCubature(
+  { dim, law, weights, shapes }: Cubature,
+  x: Float64Array,
+  target: Target,
+  width: number,
+  lane: number,
+): void {
   const size = x.length / width;
   const [h, coefficients, along] = [3, 2, size].map((length) => new Float64Array(length));
   const matrix = new Float64Array('K' in target ? (size * (size + 1)) / 2 : 0);
   /** matrix += scale · v vᵀ */
   const addSquare = (scale: number, v: Float64Array): void => {
-    for (let j = 0, slot = 0; j < size; j++) for (let i = j, left = scale * v[j]; i < size; i++) matrix[slot++] += left * v[i];
+    for (let j = 0, slot = 0; j < size; j++)
+      for (let i = j, left = scale * v[j]; i < size; i++) matrix[slot++] += left * v[i];
   };
   for (let p = 0; p < weights.length; p++) {
     const rows = Array.from({ length: dim }, (_, a) => shapes.subarray((p * dim + a) * size, (p * dim + a + 1) * size));

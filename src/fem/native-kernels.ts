@@ -11,7 +11,8 @@ const PADDING = 8 + 32;
 
 const layoutOf = (S: Supernodes): ArrayBufferView[] => [S.order, S.column, S.rows.start, S.rows.item, S.panel];
 
-const outputsOf = (target: Target): (Float64Array | undefined)[] => ('flux' in target ? [target.flux] : [undefined, target.K]);
+const outputsOf = (target: Target): (Float64Array | undefined)[] =>
+  'flux' in target ? [target.flux] : [undefined, target.K];
 
 export function nativeDense(table: KernelTable): DenseKernels {
   return {
@@ -23,7 +24,11 @@ export function nativeDense(table: KernelTable): DenseKernels {
     cholesky({ rows, data }) {
       const padded = new Float64Array(data.length + PADDING);
       padded.set(data);
-      const positive = table.cholesky(padded, Int32Array.from({ length: rows }, (_, k) => k)) === 1;
+      const positive =
+        table.cholesky(
+          padded,
+          Int32Array.from({ length: rows }, (_, k) => k),
+        ) === 1;
       data.set(padded.subarray(0, data.length));
       return positive;
     },

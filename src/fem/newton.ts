@@ -84,17 +84,22 @@ export async function newton(problem: Problem, tolerance: number, mostIterations
       if (history.length >= mostIterations || !Number.isFinite(residual)) giveUp(errors, history.length);
       // With the old tangent the error shrinks about as it last did. That is cheaper, if two such steps will finish.
       const contraction = residual / (history.at(-1)?.residual ?? Infinity);
-      reuse = problem.solver.direct && !problem.coupling && residual * (2 * contraction) ** 2 < tolerance && residual < 1e3 * tolerance;
+      reuse =
+        problem.solver.direct &&
+        !problem.coupling &&
+        residual * (2 * contraction) ** 2 < tolerance &&
+        residual < 1e3 * tolerance;
     }
 
     // An iterative solve need not beat the error e² that the nonlinearity will leave. A lone problem can afford to.
     const scale = problem.scale();
     const forcing = problem.width === 1 ? 1e-3 : 1;
     if (reuse) problem.reuseTangent();
-    else await problem.solveTangent((square, lane) => {
-      const e = Math.sqrt(square / scale[lane]);
-      return scale[lane] * Math.max(tolerance * forcing, Math.min(0.1, forcing * e) * e) ** 2;
-    }, moved > 0.03);
+    else
+      await problem.solveTangent((square, lane) => {
+        const e = Math.sqrt(square / scale[lane]);
+        return scale[lane] * Math.max(tolerance * forcing, Math.min(0.1, forcing * e) * e) ** 2;
+      }, moved > 0.03);
     const decrement = problem.dot(deficit, correction);
     const residual = Math.max(...relative(decrement));
     if (!Number.isFinite(residual)) giveUp(relative(decrement), history.length);
@@ -102,6 +107,7 @@ export async function newton(problem: Problem, tolerance: number, mostIterations
     const accuracy = Math.max(tolerance, Math.min(FIRST_ACCURACY, 0.1 * step ** 2));
     const alpha = await lineSearch(problem, decrement, tolerance, accuracy);
     history.push({ residual, relaxation: Math.min(...alpha) });
+    if (problem.linear && problem.width === 1) return [...history, { residual: 0, relaxation: 0 }];
     moved = step;
   }
 }

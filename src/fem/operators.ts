@@ -1,6 +1,7 @@
 import { lanesOf } from '../linalg/kernels.js';
 import { patternOfCliques, withoutZeros, type Pattern, type SparseMatrix } from '../linalg/sparse.js';
 import { isLinear, type Material } from '../materials/law.js';
+import { inSpatialOrder } from '../mesh/mesh.js';
 import { makeBlock, unknownsOf } from './block.js';
 import type { Kernels } from './backend.js';
 import { integrateCurls, type Target } from './integrate.js';
@@ -86,7 +87,9 @@ export class Operators implements WeakForm {
       regionCurl.fill(0);
       const nonlinear: Terms['nonlinear'][number][] = [];
       if (material) {
-        const block = makeBlock(space, pattern, elements, depth);
+        // A nonlinear block is swept over and over, and in spatial order it finds its matrix entries in cache.
+        const order = isLinear(material.law) ? elements : inSpatialOrder(space.domain.topology.mesh, elements);
+        const block = makeBlock(space, pattern, order, depth);
         if (block.points > 1) integrateCurls(block, 1 / material.conductivity, regionCurl);
         if (isLinear(material.law)) scalar.integrate(block, material.law, scalar.allocate(size), { K: regionMass });
         else nonlinear.push((kernels, x, target) => kernels.integrate(block, material.law, x, target));

@@ -80,7 +80,8 @@ export const plainDense: DenseKernels = {
       if (!(U[j * n + j] > 0)) return false;
       const inverse = (U[j * n + j] = 1 / Math.sqrt(U[j * n + j]));
       for (let i = j + 1; i < n; i++) U[j * n + i] *= inverse;
-      for (let k = j + 1; k < n; k++) for (let i = k, factor = U[j * n + k]; i < n; i++) U[k * n + i] -= factor * U[j * n + i];
+      for (let k = j + 1; k < n; k++)
+        for (let i = k, factor = U[j * n + k]; i < n; i++) U[k * n + i] -= factor * U[j * n + i];
     }
     return true;
   },

@@ -60,7 +60,7 @@ function sharedFactors(
     const L = new Float32Array(kernels.allocate(Math.ceil(exact.length / width / 2)).buffer, 0, exact.length);
     return {
       shared: true,
-borrowed: false,
+      borrowed: false,
       cost: costInSolves(structure.work, exact.length) / 2,
       factorise(K, weights) {
         for (let p = 0; p < mean.length; p++) {
@@ -77,19 +77,23 @@ borrowed: false,
   };
 }
 
+interface Analysis {
+  readonly state: Uint8Array;
+  readonly order: Int32Array;
+  readonly entries: number;
+  readonly work: number;
+}
+
 const cholmodStates = new FinalizationRegistry((release: () => void) => release());
 
-/** CHOLMOD's order for a pattern, and its factor where the system is large enough to want it. */
-function analyseWithCholmod(cholmod: CholmodAddon, pattern: Pattern, size: number, lone: boolean): Factor | Int32Array {
-  const state = new Uint8Array(cholmod.stateBytes());
-  const order = new Int32Array(size);
-  const facts = new Float64Array(2);
-  cholmod.analyse(state, pattern.start, pattern.row, order, facts, Number(!lone));
-  const [entries, work] = facts;
-  if (!lone || work < CHOLMOD_ABOVE) {
-    cholmod.release(state);
-    return order;
-  }
+/** CHOLMOD's analysis: `thorough` tries every ordering that it has. The caller releases `state`. */
+function analyseWithCholmod(cholmod: CholmodAddon, pattern: Pattern, size: number, thorough: boolean): Analysis {
+  const [state, order, facts] = [new Uint8Array(cholmod.stateBytes()), new Int32Array(size), new Float64Array(2)];
+  cholmod.analyse(state, pattern.start, pattern.row, order, facts, Number(thorough));
+  return { state, order, entries: facts[0], work: facts[1] };
+}
+
+function cholmodFactor(cholmod: CholmodAddon, pattern: Pattern, { state, entries, work }: Analysis): Factor {
   const factor: Factor = {
     shared: false,
     borrowed: false,
@@ -101,26 +105,40 @@ function analyseWithCholmod(cholmod: CholmodAddon, pattern: Pattern, size: numbe
   return factor;
 }
 
-/**
- * Analyses the first `size` unknowns of a pattern once, and returns a source of factors for it.
- */
-export function factorsFor(
-  { scalar, cholmod }: Libraries,
-  kernels: LinearKernels,
-  pattern: Pattern,
-  size: number,
-): () => Factor {
-  const lone = kernels.width === 1;
-  const found = cholmod && size > 0 ? analyseWithCholmod(cholmod, pattern, size, lone) : minimumDegree(pattern, size);
-  if (!(found instanceof Int32Array)) return () => found;
-  const structure = analyse(pattern, found);
-  if (!lone && entriesOf(structure) > KEEP_BELOW && structure.work > SHARE_ABOVE * entriesOf(structure))
-    return sharedFactors(scalar, kernels, pattern, structure);
+/** The structure of the factor of a cell, which is used so often that the best order pays. */
+export function structureOf({ cholmod }: Libraries, pattern: Pattern, size: number): Supernodes {
+  if (!cholmod || size === 0) return analyse(pattern, minimumDegree(pattern, size));
+  const { state, order } = analyseWithCholmod(cholmod, pattern, size, true);
+  cholmod.release(state);
+  return analyse(pattern, order);
+}
+
+function loneFactors(libraries: Libraries, pattern: Pattern, size: number): () => Factor {
+  const { scalar, cholmod } = libraries;
+  let structure: Supernodes;
+  if (cholmod && size > 0) {
+    const analysis = analyseWithCholmod(cholmod, pattern, size, false);
+    if (analysis.work > CHOLMOD_ABOVE) {
+      const factor = cholmodFactor(cholmod, pattern, analysis);
+      return () => factor;
+    }
+    cholmod.release(analysis.state);
+    structure = analyse(pattern, analysis.order);
+  } else structure = structureOf(libraries, pattern, size);
+  return () => ownFactor(scalar, structure, false);
+}
+
+/** Analyses the first `size` unknowns of a pattern once, and returns a source of factors for it. */
+export function factorsFor(libraries: Libraries, kernels: LinearKernels, pattern: Pattern, size: number): () => Factor {
+  if (kernels.width === 1) return loneFactors(libraries, pattern, size);
+  const structure = structureOf(libraries, pattern, size);
+  if (entriesOf(structure) > KEEP_BELOW && structure.work > SHARE_ABOVE * entriesOf(structure))
+    return sharedFactors(libraries.scalar, kernels, pattern, structure);
   // Small factors are worth keeping. Batches take turns with a large one, which then stays in cache.
   let room = entriesOf(structure) > KEEP_BELOW ? 0 : KEPT_BYTES;
   let common: Factor | undefined;
   return () => {
     room -= 8 * kernels.width * entriesOf(structure);
-    return lone || room > 0 ? ownFactor(kernels, structure, false) : (common ??= ownFactor(kernels, structure, true));
+    return room > 0 ? ownFactor(kernels, structure, false) : (common ??= ownFactor(kernels, structure, true));
   };
 }

@@ -1,5 +1,5 @@
-import { EigenvalueDecomposition } from 'ml-matrix';
 import { addScaled, fromRows, matrix, rowOf, rowsOf, transpose, type DenseKernels, type Matrix } from './dense.js';
+import { symmetricEigen } from './eigen.js';
 
 /** The modes of a set of snapshots, most important first. */
 export interface Decomposition {
@@ -28,18 +28,22 @@ function lowRankFactor(gram: Matrix, enough: number, most: number): Float64Array
  * Proper orthogonal decomposition from the snapshots' Gram matrix. It keeps the fewest modes, up to `most`, that leave
  * out no more than `tolerance` of the snapshots in the root-mean-square sense. `total` is their summed squared norm.
  */
-export function decompose(dense: DenseKernels, gram: Matrix, tolerance: number, most: number, total?: number): Decomposition {
+export function decompose(
+  dense: DenseKernels,
+  gram: Matrix,
+  tolerance: number,
+  most: number,
+  total?: number,
+): Decomposition {
   const trace = rowsOf(gram).reduce((sum, row, i) => sum + row[i], 0);
   // A Gram matrix holds about seven digits of its snapshots.
   const enough = Math.max(tolerance ** 2 * (total ?? trace), 1e-13 * trace);
   const L = fromRows(lowRankFactor(gram, enough / 4, Math.ceil(1.5 * most)), gram.rows);
   if (L.rows === 0) return { combinations: L, weights: new Float64Array(0) };
 
-  const small = rowsOf(dense.products(L, L)).map((row) => [...row]);
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(small, { assumeSymmetric: true });
-  const values = realEigenvalues.toReversed();
+  const { values, vectors: eigenvectors } = symmetricEigen(dense.products(L, L));
   let count = 0;
   for (let left = trace; left > enough && count < Math.min(most, L.rows); count++) left -= values[count];
-  const vectors = matrix(count, L.rows, (k, i) => eigenvectorMatrix.get(i, L.rows - 1 - k) / values[k]);
-  return { combinations: dense.products(vectors, transpose(L)), weights: Float64Array.from(values.slice(0, count), Math.sqrt) };
+  const vectors = matrix(count, L.rows, (k, i) => eigenvectors.data[k * L.rows + i] / values[k]);
+  return { combinations: dense.products(vectors, transpose(L)), weights: values.slice(0, count).map(Math.sqrt) };
 }

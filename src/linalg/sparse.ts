@@ -74,9 +74,11 @@ export function slotOf({ start, row }: Pattern, i: number, j: number): number {
 export function withoutZeros(pattern: Pattern, values: Float64Array): SparseMatrix {
   const size = pattern.start.length - 1;
   const start = new Int32Array(size + 1);
-  const row = new Int32Array(pattern.row.length);
-  const value = new Float64Array(row.length);
   let count = 0;
+  for (let p = 0; p < values.length; p++) if (values[p] !== 0) count++;
+  const row = new Int32Array(count);
+  const value = new Float64Array(count);
+  count = 0;
   for (let j = 0; j < size; j++) {
     for (let p = pattern.start[j]; p < pattern.start[j + 1]; p++) {
       if (values[p] === 0) continue;
@@ -85,7 +87,7 @@ export function withoutZeros(pattern: Pattern, values: Float64Array): SparseMatr
     }
     start[j + 1] = count;
   }
-  return { start, row: row.slice(0, count), value: value.slice(0, count) };
+  return { start, row, value };
 }
 
 /** Calls `visit` for each entry among the first `size` rows and columns. */

@@ -24,7 +24,7 @@ export interface ModelStore {
 
 /** Each training takes more cells, and aims at a smaller share of the tolerance. After the last comes full order. */
 const TRAININGS = [
-  { cells: Number(process.env.TRC ?? 16), share: 1 },
+  { cells: 16, share: 1 },
   { cells: 24, share: 1 / 3 },
   { cells: 32, share: 1 / 10 },
 ];
@@ -81,18 +81,17 @@ export class CellModels implements Trainer {
     const choice = this.choiceOf(composite);
     const plan = TRAININGS.at(choice.trainings);
     choice.trained = undefined;
-    if (!plan) return this.notify(`No reduced model of "${composite.name}" keeps the tolerance, so it runs at full order.`);
+    if (!plan)
+      return this.notify(`No reduced model of "${composite.name}" keeps the tolerance, so it runs at full order.`);
 
     choice.trainings++;
     this.notify(`Training a reduced model of "${composite.name}".`);
     const period = 1 / (time.frequency * time.dt);
-    const steps = Math.min(time.steps, Math.ceil(Math.max(Number(process.env.HOR ?? 1) * period, step + period / 2) - 1e-6));
+    const steps = Math.min(time.steps, Math.ceil(Math.max(period, step + period / 2) - 1e-6));
     try {
       const snapshots = await collectSnapshots(this, composite, plan.cells, steps);
       const { reduceNonlinearCell } = await import('../cell/nonlinear-reduction.js');
-      const t0 = performance.now();
       choice.trained = reduceNonlinearCell(this.backend, composite.cell, snapshots, plan.share * reductionTolerance);
-      if (process.env.DBG) console.error('reduce', performance.now() - t0);
       this.store.save(composite, choice.trained);
     } catch (error) {
       if (!(error instanceof CellFailure || error instanceof ConvergenceError)) throw error;

@@ -30,8 +30,7 @@ export class Composites implements Coupling {
   }
 
   async addFlux(x: Float64Array, flux: Float64Array, accuracy: number): Promise<number> {
-    const { dim } = this.block;
-    integrate(this.block, (cell, h) => this.H.set(h.subarray(0, dim), cell * dim), x);
+    integrate(this.block, this.downscale, x);
     await this.exchange(accuracy, !this.separateTangent);
     integrate(this.block, this.upscaled, x, { flux });
     return this.last.error;
@@ -59,6 +58,11 @@ export class Composites implements Coupling {
     this.last = await this.cells.solve({ dt, newStep, accuracy, wantTangent, H });
     this.newStep = false;
   }
+
+  private readonly downscale: Response = (cell, h) => {
+    const { dim } = this.block;
+    for (let a = 0; a < dim; a++) this.H[cell * dim + a] = h[a];
+  };
 
   private readonly upscaled: Response = (cell, _, b, tangent) => {
     const { dim } = this.block;

@@ -6,6 +6,7 @@ import { computeFlux, joulePower, Operators, type Terms } from '../fem/operators
 import { Problem } from '../fem/problem.js';
 import { relaxedNewton } from '../fem/relaxed-newton.js';
 import { Workspace } from '../fem/workspace.js';
+import { lanesOf } from '../linalg/kernels.js';
 import { nodesOf, placeOf } from '../mesh/mesh.js';
 import { Composites } from './composites.js';
 import { valueAt, type DeviceModel } from './model.js';
@@ -79,11 +80,13 @@ export class Device implements Simulation {
   /** ∫ ρ |j|² and ∫ h·(b − b_old)/Δt over an ordinary region. */
   private powersOf(terms: Terms): [number, number] {
     const { x, oldX, dt, workspace } = this.problem;
-    const { kernels, operators, scratch } = workspace;
-    const [now, before] = [x, oldX].map((field) => {
+    const { kernels, operators, scratch, correction } = workspace;
+    const work = (field: Float64Array): number => {
       computeFlux(kernels, terms, field, scratch);
       return kernels.dot(operators.size, x, scratch)[0];
-    });
-    return [joulePower(kernels, terms, x, scratch)[0], (now - before) / dt];
+    };
+    kernels.combine(correction, lanesOf(1, 1), x, lanesOf(1, -1), oldX);
+    const change = terms.nonlinear.length > 0 ? work(x) - work(oldX) : work(correction);
+    return [joulePower(kernels, terms, x, scratch)[0], change / dt];
   }
 }

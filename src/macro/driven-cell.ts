@@ -2,7 +2,6 @@ import type { CellSet } from '../cell/cell-set.js';
 import { AXES, valueAt, type DrivenCellModel } from './model.js';
 import type { Simulation, Solution } from './simulation.js';
 
-
 /** One cell under a given macroscale field H(t). A 2D cell reports z components of zero. */
 export class DrivenCell implements Simulation {
   constructor(

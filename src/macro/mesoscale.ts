@@ -21,7 +21,7 @@ export interface SavedMesoscale {
 }
 
 /** The share of the tolerance that the twins may show: they are only a sample. */
-const SAFETY = Number(process.env.SAFETY ?? 0.8);
+const SAFETY = 0.8;
 
 /** All cells of a run, with a monitor on each composite that is reduced. */
 export class Mesoscale implements CellSet {
@@ -36,12 +36,20 @@ export class Mesoscale implements CellSet {
   static async create(models: CellModels): Promise<Mesoscale> {
     const { model, ranks } = models;
     const composites = cellsOf(model);
-    const cells = await DistributedCells.create(ranks, composites.map((composite) => models.current(composite)), true);
+    const cells = await DistributedCells.create(
+      ranks,
+      composites.map((composite) => models.current(composite)),
+      true,
+    );
     const monitors = new Map<Composite, Monitor>();
     for (const composite of new Set(composites)) {
       if (models.current(composite) === models.exact(composite)) continue;
       const own = [...composites.keys()].filter((cell) => composites[cell] === composite);
-      const twins = await DistributedCells.create(ranks, own.slice(0, CHUNK).map(() => models.exact(composite)), false);
+      const twins = await DistributedCells.create(
+        ranks,
+        own.slice(0, CHUNK).map(() => models.exact(composite)),
+        false,
+      );
       monitors.set(composite, new Monitor(twins, own, dimensionOf(model), 1 / (model.time.frequency * model.time.dt)));
     }
     return new Mesoscale(cells, monitors, models);

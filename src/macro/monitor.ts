@@ -54,16 +54,21 @@ export class Monitor {
     if (state.sample.length === 0) state.sample = this.choose(pick(request.H, dim, this.cells));
     const { sample } = state;
     if (sample.length === 0) return;
-    const exact = await this.twins.solve({ ...request, newStep: true, H: pick(request.H, dim, sample) }).catch((error: unknown) => {
-      throw error instanceof CellFailure ? new CellFailure(error.message, sample[error.cell]) : error;
-    });
+    const exact = await this.twins
+      .solve({ ...request, newStep: true, H: pick(request.H, dim, sample) })
+      .catch((error: unknown) => {
+        throw error instanceof CellFailure ? new CellFailure(error.message, sample[error.cell]) : error;
+      });
     await this.twins.accept();
 
     const B = pick(allB, dim, sample);
     const minus = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, k) => value - b[k]);
     const meanSize = (values: Float64Array): number => {
       const width = values.length / sample.length;
-      return sample.reduce((sum, _, k) => sum + Math.hypot(...values.subarray(k * width, (k + 1) * width)), 0) / sample.length;
+      return (
+        sample.reduce((sum, _, k) => sum + Math.hypot(...values.subarray(k * width, (k + 1) * width)), 0) /
+        sample.length
+      );
     };
     const pairs = {
       B: [exact.B, B],

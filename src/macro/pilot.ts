@@ -61,12 +61,13 @@ export function mostUnlike(fields: readonly Float64Array[], dim: number, count: 
   const distances = (to?: number): Float64Array => {
     const squares = new Float64Array(fields[0].length / dim);
     for (const H of fields) {
-      for (let k = 0; k < H.length; k++) squares[Math.floor(k / dim)] += (H[k] - (to === undefined ? 0 : H[to * dim + (k % dim)])) ** 2;
+      for (let k = 0; k < H.length; k++)
+        squares[Math.floor(k / dim)] += (H[k] - (to === undefined ? 0 : H[to * dim + (k % dim)])) ** 2;
     }
     return squares;
   };
   const chosen: number[] = [];
-  for (let nearest = distances(); chosen.length < Math.min(count, nearest.length); ) {
+  for (let nearest = distances(); chosen.length < Math.min(count, nearest.length);) {
     const next = nearest.indexOf(Math.max(...nearest));
     chosen.push(next);
     const fresh = distances(next);

@@ -87,3 +87,14 @@ export function measureOf(mesh: Mesh): number {
   for (let e = 0, count = elementCount(mesh); e < count; e++) sum += Math.abs(signedMeasure(mesh, e));
   return sum;
 }
+
+/** Some elements along a Z-order curve, on which neighbours in space mostly follow one another. */
+export function inSpatialOrder(mesh: Mesh, elements: readonly number[]): number[] {
+  const { low, size } = boundingBox(mesh);
+  const keys = new Float64Array(elementCount(mesh));
+  for (const e of elements) {
+    const bins = centreOf(mesh, nodesOf(mesh, e)).map((x, a) => (1023 * (x - low[a])) / (size[a] || 1));
+    for (let bit = 9; bit >= 0; bit--) for (const bin of bins) keys[e] = 2 * keys[e] + ((bin >> bit) & 1);
+  }
+  return elements.toSorted((a, b) => keys[a] - keys[b]);
+}

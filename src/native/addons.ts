@@ -14,7 +14,18 @@ export const INSTRUCTION_SETS = {
 export type InstructionSet = keyof typeof INSTRUCTION_SETS;
 
 export type KernelTable = Functions<
-  'dot' | 'combine' | 'broadcast' | 'addProduct' | 'multiply' | 'factorise' | 'solve' | 'solveShared' | 'integrate' | 'integrateCubature' | 'products' | 'cholesky'
+  | 'dot'
+  | 'combine'
+  | 'broadcast'
+  | 'addProduct'
+  | 'multiply'
+  | 'factorise'
+  | 'solve'
+  | 'solveShared'
+  | 'integrate'
+  | 'integrateCubature'
+  | 'products'
+  | 'cholesky'
 >;
 /** Holds the instruction sets that this processor has. */
 export type KernelAddon = Functions<'align'> & Partial<Record<InstructionSet, Record<'scalar' | 'lanes', KernelTable>>>;

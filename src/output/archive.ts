@@ -17,7 +17,8 @@ export interface Format {
 /** The file is cut short, altered, or something else altogether. */
 export class DamagedArchive extends Error {}
 
-const bytesOf = (values: Float64Array): Uint8Array => new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
+const bytesOf = (values: Float64Array): Uint8Array =>
+  new Uint8Array(values.buffer, values.byteOffset, values.byteLength);
 
 function syncFolder(folder: string): void {
   const descriptor = openSync(folder, 'r');
@@ -71,7 +72,8 @@ function verify(size: number, read: (into: Uint8Array, position: number) => void
   for (let position = 0; position < size - DIGEST_BYTES; position += buffer.length) {
     const piece = buffer.subarray(0, size - DIGEST_BYTES - position);
     read(piece, position);
-    if (position === 0 && piece.toString('latin1', 0, MAGIC.length) !== MAGIC) throw new DamagedArchive('mesoflux did not write it');
+    if (position === 0 && piece.toString('latin1', 0, MAGIC.length) !== MAGIC)
+      throw new DamagedArchive('mesoflux did not write it');
     hash.update(piece);
   }
   const digest = Buffer.alloc(DIGEST_BYTES);
@@ -84,7 +86,8 @@ export function readArchive(file: string, format: Format): unknown {
   const descriptor = openSync(file, 'r');
   try {
     const read = (into: Uint8Array, position: number): void => {
-      if (readSync(descriptor, into, 0, into.length, position) !== into.length) throw new DamagedArchive('it is cut short');
+      if (readSync(descriptor, into, 0, into.length, position) !== into.length)
+        throw new DamagedArchive('it is cut short');
     };
     verify(fstatSync(descriptor).size, read);
     const prefix = Buffer.alloc(PREFIX_BYTES);
@@ -93,14 +96,16 @@ export function readArchive(file: string, format: Format): unknown {
     read(header, PREFIX_BYTES);
     let position = PREFIX_BYTES + header.length;
     const { kind, version, content } = JSON.parse(header.toString(), (_, value: unknown) => {
-      if (typeof value !== 'object' || value === null || !('$doubles' in value) || typeof value.$doubles !== 'number') return value;
+      if (typeof value !== 'object' || value === null || !('$doubles' in value) || typeof value.$doubles !== 'number')
+        return value;
       const values = new Float64Array(value.$doubles);
       read(bytesOf(values), position);
       position += values.byteLength;
       return values;
     }) as Format & { content: unknown };
     if (kind !== format.kind) throw new InputError(`${file} is a ${kind}, not a ${format.kind}.`);
-    if (version > format.version) throw new InputError(`${file} is a ${kind} of version ${version}. It needs a later mesoflux.`);
+    if (version > format.version)
+      throw new InputError(`${file} is a ${kind} of version ${version}. It needs a later mesoflux.`);
     return content;
   } finally {
     closeSync(descriptor);

@@ -13,7 +13,9 @@ export class Checkpoints {
 
   /** Newest first. */
   steps(): number[] {
-    return this.names().flatMap((name) => NAME.exec(name)?.slice(1).map(Number) ?? []).sort((a, b) => b - a);
+    return this.names()
+      .flatMap((name) => NAME.exec(name)?.slice(1).map(Number) ?? [])
+      .sort((a, b) => b - a);
   }
 
   fileOf(step: number): string {

@@ -1,5 +1,5 @@
 import { createHash, type Hash } from 'node:crypto';
-import { appendFileSync, closeSync, existsSync, fsyncSync, openSync, readFileSync, truncateSync, writeFileSync } from 'node:fs';
+import { closeSync, existsSync, fsyncSync, ftruncateSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { writing } from './disk.js';
 
 /** How much of a table a checkpoint stands on. */
@@ -10,33 +10,27 @@ export interface Mark {
 
 /** A CSV file that grows by a step's rows, and can be cut back to a checkpoint. */
 export class GrowingTable {
+  private descriptor = -1;
   private bytes = 0;
   private hash: Hash = createHash('sha256');
 
   constructor(readonly file: string) {}
 
   start(text: string): void {
-    writing(this.file, () => writeFileSync(this.file, ''));
-    [this.bytes, this.hash] = [0, createHash('sha256')];
+    this.open(0, createHash('sha256'));
     this.append(text);
   }
 
   append(text: string): void {
-    writing(this.file, () => appendFileSync(this.file, text));
-    this.bytes += Buffer.byteLength(text);
-    this.hash.update(text);
+    const bytes = Buffer.from(text);
+    writing(this.file, () => writeFileSync(this.descriptor, bytes));
+    this.bytes += bytes.length;
+    this.hash.update(bytes);
   }
 
   /** Puts the rows so far on the disk, so that no checkpoint outlives them. */
   mark(): Mark {
-    writing(this.file, () => {
-      const descriptor = openSync(this.file, 'r+');
-      try {
-        fsyncSync(descriptor);
-      } finally {
-        closeSync(descriptor);
-      }
-    });
+    writing(this.file, () => fsyncSync(this.descriptor));
     return { bytes: this.bytes, sha256: this.hash.copy().digest('hex') };
   }
 
@@ -45,8 +39,18 @@ export class GrowingTable {
   }
 
   cutTo(mark: Mark): void {
-    [this.bytes, this.hash] = [mark.bytes, this.hashUpTo(mark)];
-    writing(this.file, () => truncateSync(this.file, mark.bytes));
+    this.open(mark.bytes, this.hashUpTo(mark));
+  }
+
+  close(): void {
+    if (this.descriptor >= 0) closeSync(this.descriptor);
+    this.descriptor = -1;
+  }
+
+  private open(bytes: number, hash: Hash): void {
+    this.close();
+    [this.bytes, this.hash] = [bytes, hash];
+    writing(this.file, () => ftruncateSync((this.descriptor = openSync(this.file, 'a')), bytes));
   }
 
   private hashUpTo({ bytes }: Mark): Hash {

@@ -24,11 +24,15 @@ export function lockFolder(folder: string): () => void {
   const file = join(folder, '.lock');
   const descriptor = openSync(file, 'a+');
   // Node has no flock(2), but flock(1) can lock a file that it inherits. The wait lets a killed rank finish dying.
-  const { status } = spawnSync('flock', ['-x', '-w', '1', '-E', String(BUSY), '3'], { stdio: ['ignore', 'ignore', 'ignore', descriptor] });
+  const { status } = spawnSync('flock', ['-x', '-w', '1', '-E', String(BUSY), '3'], {
+    stdio: ['ignore', 'ignore', 'ignore', descriptor],
+  });
   const holder = readFileSync(file, 'utf8');
   if (status === BUSY || (status !== 0 && isAlive(holder))) {
     closeSync(descriptor);
-    throw new InputError(`${folder} is in use by another run (${holder}). Wait for it, stop it, or choose another --out.`);
+    throw new InputError(
+      `${folder} is in use by another run (${holder}). Wait for it, stop it, or choose another --out.`,
+    );
   }
   ftruncateSync(descriptor);
   try {

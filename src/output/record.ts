@@ -20,7 +20,9 @@ export interface RunRecord {
   /** Rank 0's wall time. */
   readonly phases: Readonly<Record<'setup_s' | 'macro_s' | 'waiting_s' | 'output_s', number>>;
   /** The time loop's exchanges: rank 0's own time, and the sums of the slowest and of the mean cell rank's. */
-  readonly parallel: Readonly<Record<'serial_s' | 'slowest_s' | 'mean_s' | 'moved_chunks', number>> & { readonly oversubscribed: boolean };
+  readonly parallel: Readonly<Record<'serial_s' | 'slowest_s' | 'mean_s' | 'moved_chunks', number>> & {
+    readonly oversubscribed: boolean;
+  };
   readonly by_rank: readonly Readonly<Record<'rank' | 'cells' | 'setup_s' | 'cells_s', number>>[];
   readonly last_period: LastPeriod;
   /** By composite, where solver.reduction_tolerance applies. */

@@ -32,7 +32,9 @@ export function holdsResults(folder: string): boolean {
 
 export function assertNoResults(folder: string): void {
   if (!holdsResults(folder)) return;
-  throw new InputError(`${folder} already holds results. Choose another --out, go on with --resume, or overwrite them with --force.`);
+  throw new InputError(
+    `${folder} already holds results. Choose another --out, go on with --resume, or overwrite them with --force.`,
+  );
 }
 
 /** Undefined if there is no run.json, or no sound one. */
@@ -47,20 +49,25 @@ export function readRecord(folder: string): RunRecord | undefined {
 
 /** The files of a run, locked against other runs until `close`. A kill at any moment leaves them fit to resume. */
 export class ResultFolder {
-  readonly close: () => void;
+  private readonly unlock: () => void;
   private readonly tables: GrowingTable[];
   private readonly checkpoints: Checkpoints;
 
   constructor(readonly path: string) {
     try {
       mkdirSync(path, { recursive: true });
-      this.close = lockFolder(path);
+      this.unlock = lockFolder(path);
     } catch (error) {
       if (error instanceof InputError) throw error;
       throw new InputError(`cannot write results to ${path}: ${messageOf(error)}. Choose another --out.`);
     }
     this.tables = [GLOBALS, CONVERGENCE].map((name) => new GrowingTable(join(path, name)));
     this.checkpoints = new Checkpoints(join(path, CHECKPOINT));
+  }
+
+  close(): void {
+    for (const table of this.tables) table.close();
+    this.unlock();
   }
 
   /** Removes the files of an earlier run, and leaves any others. */
@@ -92,7 +99,9 @@ export class ResultFolder {
       }
     }
     if (faults.length === 0) return undefined;
-    throw new InputError(`${faults.join('\n')}\nNo sound checkpoint is left. Start again with --force, or with another --out.`);
+    throw new InputError(
+      `${faults.join('\n')}\nNo sound checkpoint is left. Start again with --force, or with another --out.`,
+    );
   }
 
   /** Drops all that came after a checkpoint. */
@@ -102,7 +111,9 @@ export class ResultFolder {
   }
 
   addStep({ step, time, values, history }: StepRows): void {
-    const rows = history.map(({ residual, relaxation }, k) => csvRow([step, time, k, residual, k + 1 < history.length ? relaxation : '']));
+    const rows = history.map(({ residual, relaxation }, k) =>
+      csvRow([step, time, k, residual, k + 1 < history.length ? relaxation : '']),
+    );
     this.tables[1].append(rows.join(''));
     this.tables[0].append(csvRow([time, ...values]));
   }
@@ -117,6 +128,7 @@ export class ResultFolder {
 
   private cutBack(step: number): void {
     this.checkpoints.removeAfter(step);
-    for (const name of readdirSync(this.path)) if (/^run\.json\.\d+\.partial$/.test(name)) rmSync(join(this.path, name));
+    for (const name of readdirSync(this.path))
+      if (/^run\.json\.\d+\.partial$/.test(name)) rmSync(join(this.path, name));
   }
 }

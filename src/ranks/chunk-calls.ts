@@ -26,7 +26,12 @@ export interface Chunk {
 /** Doubles in one message of states. */
 const MOST_STATES = 2 ** 21;
 
-export const cellsIn = (chunks: readonly Chunk[]): number[] => chunks.flatMap(({ cells }) => cells);
+export function cellsIn(chunks: readonly Chunk[]): number[] {
+  const all: number[] = [];
+  for (const { cells } of chunks) all.push(...cells);
+  return all;
+}
+
 const idsOf = (chunks: readonly Chunk[]): number[] => chunks.map(({ id }) => id);
 
 function expect(values: ArrayLike<number>, length: number): void {
@@ -42,7 +47,9 @@ function renamed(cells: number[]): (error: unknown) => never {
 
 export async function place(member: Member, chunk: Chunk): Promise<void> {
   const definition = await member.define(chunk.definition);
-  await member.tell({ place: { id: chunk.id, definition, count: chunk.cells.length, states: packed(chunk.states ?? []) } });
+  await member.tell({
+    place: { id: chunk.id, definition, count: chunk.cells.length, states: packed(chunk.states ?? []) },
+  });
   [chunk.placed, chunk.solved] = [true, false];
 }
 
@@ -58,7 +65,9 @@ export function solve(member: Member, chunks: readonly Chunk[], request: Downsca
     .call({ downscale }, ({ upscale }) => {
       const message = filled(required(upscale, 'upscale'));
       const result = decodeUpscale(message);
-      [result.B, result.T, result.joule, result.magnetic].forEach((values, k) => expect(values, cells.length * [dim, dim * dim, 1, 1][k]));
+      [result.B, result.T, result.joule, result.magnetic].forEach((values, k) =>
+        expect(values, cells.length * [dim, dim * dim, 1, 1][k]),
+      );
       expect(message.costs, chunks.length);
       chunks.forEach((chunk, k) => ([chunk.solved, chunk.cost] = [true, chunk.cost + message.costs[k]]));
       return result;
@@ -81,7 +90,7 @@ export function accept(member: Member, chunks: readonly Chunk[]): Promise<Powers
 export async function save(member: Member, chunks: readonly Chunk[]): Promise<Float64Array[]> {
   const saved: Float64Array[] = [];
   // The first chunk of a composite shows how many more fit in a message.
-  for (let batch = 1; saved.length < chunks.length; ) {
+  for (let batch = 1; saved.length < chunks.length;) {
     const { definition } = chunks[saved.length];
     if (definition !== chunks[saved.length - 1]?.definition) batch = 1;
     const ahead = chunks.slice(saved.length, saved.length + batch);

@@ -1,5 +1,14 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
-import { emptyUpscale, hardest, interleave, pick, scatter, type CellSet, type Downscale, type Upscale } from '../cell/cell-set.js';
+import {
+  emptyUpscale,
+  hardest,
+  interleave,
+  pick,
+  scatter,
+  type CellSet,
+  type Downscale,
+  type Upscale,
+} from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
 import { orderBySimilarity } from '../cell/grouping.js';
 import type { Powers } from '../fem/problem.js';
@@ -49,9 +58,19 @@ export class DistributedCells implements CellSet {
     const members = definitions.length > 0 ? await ranks.gather() : [];
     for (const definition of new Set(definitions)) {
       const cells = [...definitions.keys()].filter((cell) => definitions[cell] === definition);
-      const size = Math.min('rates' in definition.model ? MODAL_CHUNK : CHUNK, spread ? Math.ceil(cells.length / members.length) : CHUNK);
+      const size = Math.min(
+        'rates' in definition.model ? MODAL_CHUNK : CHUNK,
+        spread ? Math.ceil(cells.length / members.length) : CHUNK,
+      );
       for (let first = 0; first < cells.length; first += size) {
-        set.chunks.push({ id: ranks.newChunkId(), definition, cells: cells.slice(first, first + size), placed: false, solved: false, cost: 0 });
+        set.chunks.push({
+          id: ranks.newChunkId(),
+          definition,
+          cells: cells.slice(first, first + size),
+          placed: false,
+          solved: false,
+          cost: 0,
+        });
       }
     }
     set.house(members);
@@ -113,7 +132,11 @@ export class DistributedCells implements CellSet {
   /** Before the first solve. */
   restore({ signature, states }: SavedCells): void {
     if (signature.length > 0) this.group(signature);
-    for (const chunk of this.chunks) chunk.states = interleave(1, chunk.cells.map((cell) => states[cell]));
+    for (const chunk of this.chunks)
+      chunk.states = interleave(
+        1,
+        chunk.cells.map((cell) => states[cell]),
+      );
   }
 
   /** Frees the cells on their ranks. */
@@ -141,7 +164,10 @@ export class DistributedCells implements CellSet {
     const present = new Set<Member | undefined>(members);
     const homeless = this.chunks.filter(({ owner }) => !present.has(owner));
     if (homeless.length === 0) return;
-    deal(members.map((member) => this.chunksOn(member)), homeless).forEach((bin, k) => this.assign(homeless[k], members[bin]));
+    deal(
+      members.map((member) => this.chunksOn(member)),
+      homeless,
+    ).forEach((bin, k) => this.assign(homeless[k], members[bin]));
   }
 
   private assign(chunk: Chunk, member: Member): void {
@@ -164,20 +190,27 @@ export class DistributedCells implements CellSet {
 
   private async balance(): Promise<void> {
     const members = this.ranks.present;
-    const moves = members.length > 1 ? rebalance(members.map((member) => this.chunksOn(member))) : new Map<Chunk, number>();
+    const moves =
+      members.length > 1 ? rebalance(members.map((member) => this.chunksOn(member))) : new Map<Chunk, number>();
     // Old costs fade, so that the balance follows the saturation without chasing each step of it.
     for (const chunk of this.chunks) chunk.cost *= 0.8;
     if (moves.size === 0) return;
-    await this.onEveryChunk(async (member, chunks) => {
-      if (!this.ranks.elastic) await this.fetchStates(member, chunks);
-      await this.dropFrom(member, chunks);
-    }, [...moves.keys()]);
+    await this.onEveryChunk(
+      async (member, chunks) => {
+        if (!this.ranks.elastic) await this.fetchStates(member, chunks);
+        await this.dropFrom(member, chunks);
+      },
+      [...moves.keys()],
+    );
     for (const [chunk, bin] of moves) this.assign(chunk, members[bin]);
   }
 
   /** Calls each rank with its chunks. Those of a rank that is lost meanwhile go to others, and are called again. */
-  private async onEveryChunk(action: (member: Member, chunks: Chunk[]) => Promise<void>, all = this.chunks): Promise<void> {
-    for (let pending = all; pending.length > 0; ) {
+  private async onEveryChunk(
+    action: (member: Member, chunks: Chunk[]) => Promise<void>,
+    all = this.chunks,
+  ): Promise<void> {
+    for (let pending = all; pending.length > 0;) {
       const members = await this.ranks.gather();
       this.house(members);
       const work = members.map((member) => pending.filter(({ owner }) => owner === member));

@@ -17,7 +17,6 @@ export const CHANNEL: ChannelOptions = {
   'grpc.enable_channelz': 0,
   'grpc.enable_http_proxy': 0,
   'grpc.service_config_disable_resolution': 1,
-  'grpc.so_reuseport': 0,
 };
 
 const asBuffer = (bytes: Uint8Array): Buffer => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -34,7 +33,10 @@ export const JOIN: MethodDefinition<Uint8Array, Uint8Array> = {
 };
 
 export function authorizationOf({ token = process.env.MESOFLUX_TOKEN }: ListenOptions | WorkerOptions): string {
-  if (!token) throw new InputError('Set MESOFLUX_TOKEN to the same secret for the run and its workers, such as from: openssl rand -hex 16');
+  if (!token)
+    throw new InputError(
+      'Set MESOFLUX_TOKEN to the same secret for the run and its workers, such as from: openssl rand -hex 16',
+    );
   return `Bearer ${encodeURIComponent(token)}`;
 }
 
@@ -48,12 +50,20 @@ export function readPem(file: string, option: string): Buffer {
   }
 }
 
-/** Checks HOST:PORT, and that secrets will not cross a network in the clear unasked. `tlsOptions` is the remedy. */
-export async function assertSafeAddress({ address, insecure }: ListenOptions | WorkerOptions, tls: boolean, tlsOptions: string): Promise<void> {
+/** Reads HOST:PORT, and checks that secrets will not cross a network in the clear unasked. `tlsOptions` is the remedy. */
+export async function safeEndpoint(
+  { address, insecure }: ListenOptions | WorkerOptions,
+  tls: boolean,
+  tlsOptions: string,
+): Promise<{ host: string; port: number }> {
   const parts = /^(?:\[([\da-f:.]+)\]|([\w.-]+)):(\d{1,5})$/i.exec(address);
-  if (!parts || Number(parts[3]) > 65535) throw new InputError(`"${address}" is not HOST:PORT, such as 127.0.0.1:50051.`);
-  if (tls || insecure) return;
-  const found = await lookup(parts.at(1) ?? parts[2], { all: true }).catch(() => []);
-  if (found.length > 0 && found.every((entry) => /^(127\.|::1$)/.test(entry.address))) return;
-  throw new InputError(`${address} is not a loopback address. Use TLS with ${tlsOptions}, or allow plain text with --insecure.`);
+  if (!parts || Number(parts[3]) > 65535)
+    throw new InputError(`"${address}" is not HOST:PORT, such as 127.0.0.1:50051.`);
+  const endpoint = { host: parts.at(1) ?? parts[2], port: Number(parts[3]) };
+  if (tls || insecure) return endpoint;
+  const found = await lookup(endpoint.host, { all: true }).catch(() => []);
+  if (found.length > 0 && found.every((entry) => /^(127\.|::1$)/.test(entry.address))) return endpoint;
+  throw new InputError(
+    `${address} is not a loopback address. Use TLS with ${tlsOptions}, or allow plain text with --insecure.`,
+  );
 }

@@ -1,9 +1,28 @@
 import { createHash, timingSafeEqual } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer, type AddressInfo, type Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { promisify } from 'node:util';
-import { Metadata, Server, ServerCredentials, setLogVerbosity, logVerbosity, status, type ServerDuplexStream } from '@grpc/grpc-js';
+import {
+  Metadata,
+  Server,
+  ServerCredentials,
+  setLogVerbosity,
+  logVerbosity,
+  status,
+  type ServerDuplexStream,
+} from '@grpc/grpc-js';
 import { InputError, messageOf } from '../errors.js';
-import { assertSafeAddress, authorizationOf, CHANNEL, DEFAULT_PATIENCE, HEARTBEAT_MS, JOIN, PROTOCOL, PROTOCOL_KEY, readPem } from './grpc-common.js';
+import {
+  safeEndpoint,
+  authorizationOf,
+  CHANNEL,
+  DEFAULT_PATIENCE,
+  HEARTBEAT_MS,
+  JOIN,
+  PROTOCOL,
+  PROTOCOL_KEY,
+  readPem,
+} from './grpc-common.js';
 import type { ListenOptions } from './grpc-options.js';
 import { wire } from './protocol.js';
 import { RankLost, type Link, type Transport } from './transport.js';
@@ -30,7 +49,8 @@ class WorkerLink implements Link {
     private readonly onLost: (reason: string) => void,
   ) {
     stream.on('data', (bytes: Buffer) => this.receive(bytes));
-    for (const event of ['cancelled', 'end', 'error', 'close']) stream.on(event, () => this.dismiss('its connection ended'));
+    for (const event of ['cancelled', 'end', 'error', 'close'])
+      stream.on(event, () => this.dismiss('its connection ended'));
     stream.sendMetadata(new Metadata());
   }
 
@@ -68,22 +88,30 @@ class WorkerLink implements Link {
 function credentialsOf({ tlsCert, tlsKey }: ListenOptions): ServerCredentials {
   if (tlsCert === undefined && tlsKey === undefined) return ServerCredentials.createInsecure();
   if (tlsCert === undefined || tlsKey === undefined) throw new InputError('--tls-cert and --tls-key go together.');
-  return ServerCredentials.createSsl(null, [{ cert_chain: readPem(tlsCert, '--tls-cert'), private_key: readPem(tlsKey, '--tls-key') }]);
+  return ServerCredentials.createSsl(null, [
+    { cert_chain: readPem(tlsCert, '--tls-cert'), private_key: readPem(tlsKey, '--tls-key') },
+  ]);
 }
 
 /** Admits workers that know the token, at any time during the run. */
-export async function listenForWorkers(options: ListenOptions, notify: (text: string) => void, signal?: AbortSignal): Promise<Transport> {
+export async function listenForWorkers(
+  options: ListenOptions,
+  notify: (text: string) => void,
+  signal?: AbortSignal,
+): Promise<Transport> {
   const { address, workers, patience = DEFAULT_PATIENCE, silence = DEFAULT_SILENCE } = options;
-  if (!Number.isInteger(workers) || workers < 1) throw new InputError('--listen needs --workers N, a whole number from 1.');
+  if (!Number.isInteger(workers) || workers < 1)
+    throw new InputError('--listen needs --workers N, a whole number from 1.');
   const digest = (text: unknown): Buffer => createHash('sha256').update(String(text)).digest();
   const secret = digest(authorizationOf(options));
   const credentials = credentialsOf(options);
-  await assertSafeAddress(options, options.tlsCert !== undefined, '--tls-cert and --tls-key');
+  const endpoint = await safeEndpoint(options, options.tlsCert !== undefined, '--tls-cert and --tls-key');
 
   const links: WorkerLink[] = [];
   let joined = 0;
   let ending = false;
   const admit = (stream: Stream): void => {
+    if (ending) return void stream.end();
     const [peer, theirs] = [stream.getPeer(), stream.metadata.get(PROTOCOL_KEY).join()];
     if (!timingSafeEqual(digest(stream.metadata.get('authorization').join()), secret)) {
       notify(`Refused ${peer}: wrong token.`);
@@ -91,7 +119,11 @@ export async function listenForWorkers(options: ListenOptions, notify: (text: st
     }
     if (theirs !== PROTOCOL) {
       notify(`Refused ${peer}: another protocol version.`);
-      return refuse(stream, status.FAILED_PRECONDITION, `rank 0 speaks protocol version ${PROTOCOL}: install the same mesoflux on both`);
+      return refuse(
+        stream,
+        status.FAILED_PRECONDITION,
+        `rank 0 speaks protocol version ${PROTOCOL}: install the same mesoflux on both`,
+      );
     }
     const link: WorkerLink = new WorkerLink(++joined, stream, (reason) => {
       links.splice(links.indexOf(link), 1);
@@ -104,9 +136,17 @@ export async function listenForWorkers(options: ListenOptions, notify: (text: st
   setLogVerbosity(logVerbosity.NONE);
   const server = new Server(CHANNEL);
   server.addService({ join: JOIN }, { join: admit });
-  const port = await promisify(server.bindAsync.bind(server))(address, credentials).catch((error: unknown) => {
-    throw new InputError(`cannot listen on ${address}: ${messageOf(error)}`);
+  // We own the sockets: gRPC closes them gracefully, which never ends for a worker that was cut off.
+  const injector = server.createConnectionInjector(credentials);
+  const sockets = new Set<Socket>();
+  const listener = createServer({ noDelay: true }, (socket) => {
+    sockets.add(socket.on('close', () => sockets.delete(socket)));
+    injector.injectConnection(socket);
   });
+  await once(listener.listen(endpoint), 'listening').catch((error: unknown) => {
+    throw new InputError(`cannot listen on ${address}: ${messageOf(error)}.`);
+  });
+  const { port } = listener.address() as AddressInfo;
   notify(`Listening on ${address.replace(/\d+$/, String(port))} for ${workers} worker${workers === 1 ? '' : 's'}.`);
   const watchdog = setInterval(() => {
     for (const link of links.filter((each) => ++each.missed * HEARTBEAT_MS > 1000 * silence)) {
@@ -119,10 +159,12 @@ export async function listenForWorkers(options: ListenOptions, notify: (text: st
     name: 'grpc',
     links,
     async enoughRanks() {
-      if (needed === 1 && joined > 0 && links.length === 0) notify(`No worker is left. Waiting ${patience} s for one to join.`);
+      if (needed === 1 && joined > 0 && links.length === 0)
+        notify(`No worker is left. Waiting ${patience} s for one to join.`);
       for (const deadline = Date.now() + 1000 * patience; links.length === 0 || joined < needed; await sleep(20)) {
         signal?.throwIfAborted();
-        if (Date.now() > deadline) throw new Error(`only ${links.length} of ${needed} workers came to ${address} within ${patience} s.`);
+        if (Date.now() > deadline)
+          throw new Error(`only ${links.length} of ${needed} workers came to ${address} within ${patience} s.`);
       }
       needed = 1;
     },
@@ -130,8 +172,9 @@ export async function listenForWorkers(options: ListenOptions, notify: (text: st
       ending = true;
       clearInterval(watchdog);
       for (const link of [...links]) link.end();
-      // A worker that was cut off never closes its side.
-      await Promise.race([promisify(server.tryShutdown.bind(server))(), sleep(2000, undefined, { ref: false })]);
+      listener.close();
+      for (const deadline = Date.now() + 2000; sockets.size > 0 && Date.now() < deadline; ) await sleep(20);
+      for (const socket of sockets) socket.destroy();
       server.forceShutdown();
     },
   };

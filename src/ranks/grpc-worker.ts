@@ -1,7 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, credentials, Metadata, status, type ChannelCredentials, type StatusObject } from '@grpc/grpc-js';
 import { InputError, messageOf } from '../errors.js';
-import { assertSafeAddress, authorizationOf, CHANNEL, DEFAULT_PATIENCE, HEARTBEAT_MS, JOIN, PROTOCOL, PROTOCOL_KEY, readPem } from './grpc-common.js';
+import {
+  safeEndpoint,
+  authorizationOf,
+  CHANNEL,
+  DEFAULT_PATIENCE,
+  HEARTBEAT_MS,
+  JOIN,
+  PROTOCOL,
+  PROTOCOL_KEY,
+  readPem,
+} from './grpc-common.js';
 import type { WorkerOptions } from './grpc-options.js';
 import { encodeFailure, wire } from './protocol.js';
 import { ThreadLink } from './threads.js';
@@ -9,7 +19,11 @@ import { ThreadLink } from './threads.js';
 const ALIVE = wire.Reply.encode({ alive: {} }).finish();
 
 /** One call of Join, until its stream ends. Cells are solved on a thread, so that heartbeats go on meanwhile. */
-function attend(options: WorkerOptions, security: ChannelCredentials, metadata: Metadata): Promise<StatusObject & { admitted: boolean }> {
+function attend(
+  options: WorkerOptions,
+  security: ChannelCredentials,
+  metadata: Metadata,
+): Promise<StatusObject & { admitted: boolean }> {
   const { address, patience = DEFAULT_PATIENCE, onNotice } = options;
   const client = new Client(address, security, {
     ...CHANNEL,
@@ -51,16 +65,20 @@ export async function serveOverGrpc(options: WorkerOptions): Promise<void> {
   const metadata = new Metadata();
   metadata.set('authorization', authorizationOf(options));
   metadata.set(PROTOCOL_KEY, PROTOCOL);
-  const security = tlsCa === undefined ? credentials.createInsecure() : credentials.createSsl(readPem(tlsCa, '--tls-ca'));
-  await assertSafeAddress(options, tlsCa !== undefined, '--tls-ca');
+  const security =
+    tlsCa === undefined ? credentials.createInsecure() : credentials.createSsl(readPem(tlsCa, '--tls-ca'));
+  await safeEndpoint(options, tlsCa !== undefined, '--tls-ca');
 
   for (const deadline = Date.now() + 1000 * patience; ; await sleep(250)) {
     const { code, details, admitted } = await attend(options, security, metadata);
     if (code === status.OK) return;
     if (admitted) throw new Error(`lost the run at ${address}: ${details}`);
-    if (code !== status.UNAVAILABLE && code !== status.CANCELLED) throw new InputError(`${address} refused this worker: ${details}`);
+    if (code !== status.UNAVAILABLE && code !== status.CANCELLED)
+      throw new InputError(`${address} refused this worker: ${details}`);
     if (/certificate|SSL|TLS/.test(details)) {
-      throw new InputError(`no TLS connection to ${address}: ${details}\nCheck --tls-ca, and the names in the run's --tls-cert.`);
+      throw new InputError(
+        `no TLS connection to ${address}: ${details}\nCheck --tls-ca, and the names in the run's --tls-cert.`,
+      );
     }
     if (Date.now() > deadline) {
       throw new Error(`no run answered at ${address} within ${patience} s: ${details}\nIf it uses TLS, give --tls-ca.`);

@@ -39,7 +39,8 @@ export class Member {
   /** Sends a definition unless the rank has it, and gives its number there. */
   define(definition: Definition): Promise<number> {
     const id = this.definitions.size;
-    const known = this.definitions.get(definition) ?? this.tell({ define: { id, ...encodeDefinition(definition) } }).then(() => id);
+    const known =
+      this.definitions.get(definition) ?? this.tell({ define: { id, ...encodeDefinition(definition) } }).then(() => id);
     this.definitions.set(definition, known);
     return known;
   }

@@ -30,8 +30,20 @@ function encodeModel(model: CellModel): wire.Define.$Properties {
     return { modal: { permeability: packed(permeability), rates: packed(rates), couplings: packed(couplings) } };
   }
   if ('cubatures' in model) {
-    const cubatures = model.cubatures.map(({ law, weights, shapes }) => ({ ...law, weights: packed(weights), shapes: packed(shapes) }));
-    return { reduced: { volume: model.volume, size: model.size, mass: packed(model.mass), curl: packed(model.curl), cubatures } };
+    const cubatures = model.cubatures.map(({ law, weights, shapes }) => ({
+      ...law,
+      weights: packed(weights),
+      shapes: packed(shapes),
+    }));
+    return {
+      reduced: {
+        volume: model.volume,
+        size: model.size,
+        mass: packed(model.mass),
+        curl: packed(model.curl),
+        cubatures,
+      },
+    };
   }
   const { source, unit, points, elements } = model.mesh;
   const regions = model.regions.map(({ elements: members, material: { conductivity, law } }) => ({

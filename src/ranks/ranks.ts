@@ -18,7 +18,7 @@ export interface Timing {
 export class Ranks {
   private readonly timing: Timing = { waiting: 0, slowest: 0, mean: 0, serial: 0 };
   private readonly everyone = new Map<Link, Member>();
-  private readonly self: Link[] = [];
+  private self: Link[] | undefined;
   /** Threads share one CPU clock. */
   private readonly clock: Clock;
   private serialSince: number;
@@ -28,10 +28,14 @@ export class Ranks {
   constructor(readonly transport: Transport) {
     this.clock = transport.name === 'threads' ? wallClock : cpuClock;
     this.serialSince = this.clock();
-    if (transport.links.length > 0 || this.elastic) return;
-    const worker = new CellWorker();
+    if (transport.links.length === 0 && !this.elastic) this.ownAllCells();
+  }
+
+  /** Rank 0 solves the cells itself, and the other ranks stay idle. */
+  ownAllCells(): void {
+    const worker = new CellWorker(this.clock);
     // It starts after the call has returned, so that its time does not count as rank 0's overhead.
-    this.self.push({ rank: 0, call: (request) => Promise.resolve().then(() => worker.handle(request)) });
+    this.self = [{ rank: 0, call: (request) => Promise.resolve().then(() => worker.handle(request)) }];
   }
 
   /** Ranks come and go, so rank 0 keeps a copy of every accepted state. */
@@ -41,7 +45,7 @@ export class Ranks {
 
   /** Those that own cells, or could. */
   get present(): Member[] {
-    return [...this.self, ...this.transport.links].map((link) => {
+    return (this.self ?? this.transport.links).map((link) => {
       const member = this.everyone.get(link) ?? new Member(link, this.clock);
       this.everyone.set(link, member);
       return member;

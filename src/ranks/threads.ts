@@ -10,7 +10,10 @@ export class ThreadLink implements Link {
   private reject: ((error: Error) => void) | undefined;
 
   /** `alone` says that no other thread of the process computes. */
-  constructor(readonly rank: number, private readonly alone = false) {}
+  constructor(
+    readonly rank: number,
+    private readonly alone = false,
+  ) {}
 
   call(request: Uint8Array): Promise<Uint8Array> {
     return new Promise((resolve, reject) => {
@@ -25,7 +28,8 @@ export class ThreadLink implements Link {
   }
 
   private start(): Worker {
-    const fail = (reason: string): void => this.reject?.((this.death ??= new Error(`rank ${this.rank} stopped: ${reason}`)));
+    const fail = (reason: string): void =>
+      this.reject?.((this.death ??= new Error(`rank ${this.rank} stopped: ${reason}`)));
     return new Worker(entryPoint('ranks', 'thread-main.js'), { execArgv: [], workerData: { alone: this.alone } })
       .on('error', (error) => fail(messageOf(error)))
       .on('exit', (code) => fail(`its thread ended with status ${code}`));

@@ -19,5 +19,10 @@ export interface Usage {
 }
 
 export function processUsage(): Usage {
-  return { cpuS: cpuClock(), peakMemoryBytes: process.resourceUsage().maxRSS * 1024, host: hostname(), hostCores: cpus().length };
+  return {
+    cpuS: cpuClock(),
+    peakMemoryBytes: process.resourceUsage().maxRSS * 1024,
+    host: hostname(),
+    hostCores: cpus().length,
+  };
 }

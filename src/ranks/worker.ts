@@ -1,6 +1,25 @@
-import { CellFailure, emptyUpscale, hardest, scatter, type Downscale, type LocalCells, type Upscale } from '../cell/cell-set.js';
+import {
+  CellFailure,
+  emptyUpscale,
+  hardest,
+  scatter,
+  type Downscale,
+  type LocalCells,
+  type Upscale,
+} from '../cell/cell-set.js';
 import { cellFactory, type CellFactory } from '../cell/factory.js';
-import { decodeDefinition, decodeDownscale, doubles, encodeFailure, encodePowers, encodeUpscale, filled, packed, required, wire } from './protocol.js';
+import {
+  decodeDefinition,
+  decodeDownscale,
+  doubles,
+  encodeFailure,
+  encodePowers,
+  encodeUpscale,
+  filled,
+  packed,
+  required,
+  wire,
+} from './protocol.js';
 import { cpuClock, processUsage, type Clock } from './usage.js';
 
 interface Chunk {
@@ -82,14 +101,22 @@ export class CellWorker {
   }
 
   /** Runs the chunks in turn, since they share work space, and joins their results. */
-  private async onEach(ids: number[], action: (chunk: Chunk, first: number) => Promise<Partial<Upscale>>): Promise<Upscale> {
+  private async onEach(
+    ids: number[],
+    action: (chunk: Chunk, first: number) => Promise<Partial<Upscale>>,
+  ): Promise<Upscale> {
     const chunks = ids.map((id) => this.chunk(id));
     const count = chunks.reduce((sum, chunk) => sum + chunk.count, 0);
     const whole = emptyUpscale(count, required(chunks.at(0), 'cells').dim);
     let first = 0;
     for (const chunk of chunks) {
       try {
-        scatter(whole, count, Array.from({ length: chunk.count }, (_, k) => first + k), await action(chunk, first));
+        scatter(
+          whole,
+          count,
+          Array.from({ length: chunk.count }, (_, k) => first + k),
+          await action(chunk, first),
+        );
       } catch (error) {
         throw error instanceof CellFailure ? new CellFailure(error.message, first + error.cell) : error;
       }

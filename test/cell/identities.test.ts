@@ -1,9 +1,9 @@
 import test from 'ava';
 import { loadCase } from '../../src/case/load.js';
-import { FullCells } from '../../src/cell/full-cells.js';
+import { cellFactory } from '../../src/cell/factory.js';
 import { ModalCells } from '../../src/cell/modal-cells.js';
 import { operatorsOfCell } from '../../src/cell/model.js';
-import { reduceLinearCell } from '../../src/cell/reduction.js';
+import { reduceLinearCell } from '../../src/cell/modal-reduction.js';
 import { loadBackend } from '../../src/fem/backend.js';
 import { makeBlock } from '../../src/fem/block.js';
 import { newton } from '../../src/fem/newton.js';
@@ -19,8 +19,11 @@ const dt = 1e-7;
 
 function load(dim, iron = IRON, n = 8 - 2 * dim) {
   const { model } = loadCase({ file: writeCase(cellCase(roundCell(dim, n, 40), iron, ROTATING)) });
-  return { cell: model.subject.cell, settings: model.settings };
+  return { cell: model.subject.composite.cell, settings: model.settings };
 }
+
+const fullCell = async (model, settings) =>
+  (await cellFactory({ model, dim: model.mesh.dim, settings, lone: true }))(1);
 
 const request = (H, newStep = true) => ({ dt, newStep, accuracy: 1e-10, wantTangent: true, H: Float64Array.from(H) });
 
@@ -86,7 +89,7 @@ for (const dim of [2, 3]) {
   test(`${dim}D: T is symmetric and is the derivative of B`, async (t) => {
     // Small enough for direct solves. Iterative ones trade the tangent's last digits for speed.
     const { cell, settings } = load(dim, IRON, dim === 2 ? 4 : 1);
-    const cells = new FullCells(backend, cell, 1, settings);
+    const cells = await fullCell(cell, settings);
     await cells.solve(request(field.toReversed()));
     await cells.accept();
     await cells.solve(request(field));
@@ -122,7 +125,7 @@ for (const dim of [2, 3]) {
     const { cell, settings } = load(dim);
     const results = [];
     for (const trials of [[], [field.map((value) => -5 * value)]]) {
-      const cells = new FullCells(backend, cell, 1, settings);
+      const cells = await fullCell(cell, settings);
       await cells.solve(request(field.toReversed()));
       await cells.accept();
       for (const H of trials) await cells.solve(request(H));
@@ -134,10 +137,7 @@ for (const dim of [2, 3]) {
 
   test(`${dim}D: the modes of a linear cell give the full cell's answer to a rough drive`, async (t) => {
     const { cell, settings } = load(dim, { conductivity: 1e7, relative_permeability: 2000 });
-    const sets = [
-      new FullCells(backend, cell, 1, settings),
-      new ModalCells(reduceLinearCell(backend, cell, dt, 30 * dt), 1),
-    ];
+    const sets = [await fullCell(cell, settings), new ModalCells(reduceLinearCell(backend, cell, dt, 30 * dt), 1)];
     const series = sets.map(() => ({ B: [], joule: [], magnetic: [] }));
     for (let n = 1; n <= 30; n++) {
       for (const [k, cells] of sets.entries()) {

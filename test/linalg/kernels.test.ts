@@ -4,6 +4,8 @@ import { loadCase } from '../../src/case/load.js';
 import { operatorsOfCell } from '../../src/cell/model.js';
 import { loadBackend, plainKernels } from '../../src/fem/backend.js';
 import { makeBlock } from '../../src/fem/block.js';
+import { matrix, plainDense, rowOf, solveFactored, transpose } from '../../src/linalg/dense.js';
+import { decompose } from '../../src/linalg/pod.js';
 import { factorsFor } from '../../src/linalg/factor.js';
 import { minimumDegree } from '../../src/linalg/minimum-degree.js';
 import { makeLists, patternOfCliques } from '../../src/linalg/sparse.js';
@@ -96,8 +98,27 @@ for (const backend of backends) {
       compare(kernels.width, (of, out) => void of.broadcast(out, a));
 
       for (const dim of [2, 3]) {
+        for (const [count, points] of [
+          [3, 1],
+          [23, 37],
+        ]) {
+          const weights = noise(backend.scalar, points, 1).map(Math.abs);
+          const cubature = {
+            dim,
+            law: makeLaw(1000, 1.5),
+            weights,
+            shapes: noise(backend.scalar, points * dim * count, 2),
+          };
+          const amplitudes = noise(kernels, count, 3).map((value) => 500 * value);
+          compare(count, (of, flux) => void of.integrateCubature(cubature, amplitudes, { flux }));
+          compare(
+            (count * (count + 1)) / 2,
+            (of, K) => void of.integrateCubature(cubature, amplitudes, { K: K.fill(0) }),
+          );
+        }
+
         const { cell } = loadCase({ file: writeCase(cellCase(roundCell(dim, 1, 30), IRON, sine([1, 0, 0]))) }).model
-          .subject;
+          .subject.composite;
         const { space, pattern, size } = operatorsOfCell(backend, cell);
         const field = noise(kernels, size, 5).map((value) => value / 20);
         for (const { elements } of cell.regions) {
@@ -110,8 +131,39 @@ for (const backend of backends) {
   }
 }
 
+for (const { name, dense } of backends) {
+  test(`${name}: dense products, Cholesky and POD invert one another`, (t) => {
+    const property = fc.property(
+      fc.integer({ min: 1, max: 40 }),
+      fc.integer({ min: 50, max: 1200 }),
+      (rows, columns) => {
+        const A = matrix(rows, columns, (i, j) => Math.sin(12.9898 * (i * columns + j) ** 2) + 0.1);
+        const gram = dense.products(A, A);
+        below(t, distance(plainDense.products(A, A).data, gram.data), 1e-14);
+        const modes = dense.products(decompose(dense, gram, 0, rows).combinations, transpose(A));
+        below(
+          t,
+          distance(matrix(rows, rows, (i, j) => Number(i === j)).data, dense.products(modes, modes).data),
+          1e-11,
+        );
+        const first = rowOf(gram, 0).slice();
+        t.true(dense.cholesky(gram));
+        below(
+          t,
+          distance(
+            first.map((_, k) => Number(k === 0)),
+            solveFactored(gram, first),
+          ),
+          1e-11,
+        );
+      },
+    );
+    fc.assert(property, { seed: 5, numRuns: 20 });
+  });
+}
+
 const best = backends.at(-1);
-const cellOperators = (file) => operatorsOfCell(best, loadCase({ file }).model.subject.cell);
+const cellOperators = (file) => operatorsOfCell(best, loadCase({ file }).model.subject.composite.cell);
 
 test('minimum degree keeps the factor of a 2D cell sparse', (t) => {
   const { pattern, space } = cellOperators(referenceCase('cell-2d-linear'));

@@ -67,13 +67,38 @@ for (const library of Object.keys(LAUNCHERS)) {
     }
   });
 
-  withMpi(library)(`${library}: a killed rank ends the job`, async (t) => {
-    const job = launch(3, 'hmm-2d-nonlinear', { 'time.periods': 1e4 });
-    await until(() => existsSync(join(job.out, 'run.json')));
-    process.kill(pidOfRank(job, 2), 'SIGKILL');
-    const { status, signal } = await job.done;
-    t.true(status > 0 && signal === null);
-  });
+  withMpi(library)(
+    `${library}: a signal stops the job, a killed rank ends it, and it resumes after both`,
+    async (t) => {
+      const out = scratch();
+      const set = { 'time.periods': 1e4, 'output.checkpoint_every': 7 };
+      const rows = () => (existsSync(join(out, 'globals.csv')) ? readGlobals(out).time_s?.length : 0);
+      const runOn = async (ranks) => {
+        const before = rows();
+        const job = mpirun(
+          library,
+          ranks,
+          command('run', referenceCase('hmm-2d-nonlinear'), '--out', out, '--resume', ...setting(set)),
+        );
+        await until(() => rows() > before + 10);
+        return job;
+      };
+      const signalled = await runOn(2);
+      signalled.child.kill('SIGUSR1');
+      // MPICH's mpirun gives status 0 once it has passed on a signal.
+    t.like(await signalled.done, { status: library === 'mpich' ? 0 : 75 });
+    t.is(readRecord(out).status, 'stopped');
+
+      const job = await runOn(3);
+      process.kill(pidOfRank(job, 2), 'SIGKILL');
+      const { status, signal } = await job.done;
+      t.true(status > 0 && signal === null);
+
+      const longer = { 'time.periods': (rows() + 10) / 80 };
+      const resumed = await solve(referenceCase('hmm-2d-nonlinear'), longer, { out, resume: true });
+      below(t, worstError((await solve(referenceCase('hmm-2d-nonlinear'), longer)).globals, resumed.globals), 1e-6);
+    },
+  );
 
   const other = Object.keys(LAUNCHERS).find((name) => name !== library);
   withMpi(other)(`${library}'s binding under the launcher of ${other} is refused`, async (t) => {
@@ -88,7 +113,7 @@ for (const library of Object.keys(LAUNCHERS)) {
 
 test('a worker answers nonsense with a failure', async (t) => {
   const { failure } = wire.Reply.decode(await new CellWorker().handle(wire.Request.encode({ accept: {} }).finish()));
-  t.regex(decodeFailure(failure, 5).message, /^rank 5: .*set-up/);
+  t.regex(decodeFailure(failure, 5).message, /^rank 5: .*lacks its cells/);
 });
 
 test('launchers are told from a shell in an allocation', (t) => {

@@ -1,7 +1,6 @@
-import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import test from 'ava';
-import { given, needs, start } from './tools.js';
+import { canUnshare, given, needs, start, UNSHARE } from './tools.js';
 
 /** Keeps both libraries on shared memory and loopback. */
 export const MPI_ENV = {
@@ -19,14 +18,19 @@ export const LAUNCHERS = {
 };
 
 // Both launchers listen on every interface, so they get a network namespace that has only loopback.
-const UNSHARE = ['unshare', process.getuid() === 0 ? '-n' : '-rn'];
-const CONFINED = [...UNSHARE, 'sh', '-c', 'ip link set lo up && ip addr add 127.0.0.2/8 dev lo && exec "$@"', 'sh'];
-const canConfine = spawnSync(CONFINED[0], [...CONFINED.slice(1), 'true']).status === 0;
+const CONFINED = [
+  ...UNSHARE,
+  '-n',
+  'sh',
+  '-c',
+  'ip link set lo up && ip addr add 127.0.0.2/8 dev lo && exec "$@"',
+  'sh',
+];
 
 export const withMpi = (library) =>
-  canConfine
-    ? needs([`mpirun.${library}`, `mpicc.${library}`], test.serial)
-    : given(false, 'unshare and ip', test.serial);
+  canUnshare
+    ? needs([`mpirun.${library}`, `mpicc.${library}`, 'ip'], test.serial)
+    : given(false, 'unshare', test.serial);
 
 export const mpirun = (library, ranks, words, env = {}) =>
   start([...CONFINED, ...LAUNCHERS[library], '-n', String(ranks), ...words], { env: { ...MPI_ENV, ...env } });

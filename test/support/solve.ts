@@ -94,3 +94,9 @@ export function below(t, value, limit, label = 'error') {
 
 export const near = (t, actual, expected, tolerance) =>
   below(t, Math.abs(actual / expected - 1), tolerance, `the error of ${actual} against ${expected}`);
+
+/** Options that stop a run after a step. */
+export function stoppedAt(last) {
+  const stop = new AbortController();
+  return { signal: stop.signal, onStep: ({ step }) => step === last && stop.abort() };
+}

@@ -41,3 +41,7 @@ export async function until(condition, seconds = 120) {
     if (Date.now() > deadline) throw new Error(`gave up waiting for ${condition}`);
   }
 }
+
+/** Starts a program in new namespaces, also without root. */
+export const UNSHARE = process.getuid() === 0 ? ['unshare'] : ['unshare', '-r'];
+export const canUnshare = spawnSync(UNSHARE[0], [...UNSHARE.slice(1), '-mn', 'true']).status === 0;

@@ -26,7 +26,7 @@ static int state_bytes(const Argument *in) {
   return sizeof(State);
 }
 
-// (state, start, row, order, facts): orders the leading block, of the size of `order`, by AMD or by METIS.
+// (state, start, row, order, facts, thorough): orders the leading block, of the size of `order`, by AMD or by METIS.
 // facts = [entries of L, multiply–adds of a factorisation].
 static int analyse(const Argument *in) {
   State *state = in[0].data;
@@ -35,8 +35,6 @@ static int analyse(const Argument *in) {
   cholmod_l_start(common);
   common->print = 0;
   common->final_ll = 1;
-  common->nmethods = 1;
-  common->method[0].ordering = CHOLMOD_AMD;
   state->A = cholmod_l_allocate_sparse(size, size, start[size], 1, 1, -1, CHOLMOD_REAL, common);
   if (!state->A) return checked(state);
   SuiteSparse_long *column_start = state->A->p, *rows = state->A->i, count = 0;
@@ -45,8 +43,10 @@ static int analyse(const Argument *in) {
 
   // METIS keeps its random numbers in a global, which threads would share.
   static pthread_mutex_t metis = PTHREAD_MUTEX_INITIALIZER;
+  // By default CHOLMOD tries METIS only where AMD leaves much fill.
   if (in[5].number) {
     common->nmethods = 3;
+    common->method[0].ordering = CHOLMOD_AMD;
     common->method[1].ordering = CHOLMOD_METIS;
     common->method[2].ordering = CHOLMOD_NESDIS;
   }

@@ -1,0 +1,99 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { isDeepStrictEqual } from 'node:util';
+import type { CaseReport } from '../src/api/check.js';
+import { InputError } from '../src/errors.js';
+import { replaceFile, toJson } from '../src/output/disk.js';
+import { PLAN_FILE, planIn, readCampaign, storedPlan, type Plan } from './campaign-plan.js';
+import { megabytesPerCpu, prepareCase, prepareSite } from './prepare.js';
+import { assertSlurm, enqueue, isQueued, jobOf, stateOf, waitFor, type JobState } from './queue.js';
+import { collectScript, runScript } from './script.js';
+import { loadSite } from './site.js';
+import { clearResults, SCRIPT, type SubmitOptions } from './submit.js';
+
+export interface CampaignOptions extends Pick<SubmitOptions, 'set' | 'wait' | 'dryRun' | 'onNotice'> {
+  readonly out: string;
+  /** In place of the file's. */
+  readonly site?: string;
+}
+
+export interface CampaignRun {
+  readonly ranks: number;
+  /** Within the campaign's folder. */
+  readonly folder: string;
+  readonly job?: string;
+  readonly state: JobState;
+}
+
+/** The state of each run of the campaign in a folder. */
+export async function campaignStatus(out: string): Promise<CampaignRun[]> {
+  const runs: CampaignRun[] = [];
+  for (const { ranks, folder } of planIn(out).runs) {
+    runs.push({ ranks, folder, job: jobOf(join(out, folder)), state: await stateOf(join(out, folder)) });
+  }
+  return runs;
+}
+
+/** Ranks and repeats may be added, and a run that never completed may be mended. What is measured must stay. */
+async function assertSameStudy(plan: Plan, out: string): Promise<void> {
+  const earlier = storedPlan(out);
+  for (const { folder, set } of earlier?.runs ?? []) {
+    const now = plan.runs.find((run) => run.folder === folder);
+    const same =
+      earlier?.case === plan.case &&
+      earlier.kind === plan.kind &&
+      isDeepStrictEqual(set, JSON.parse(toJson(now?.set ?? set)));
+    if (same || !['complete', 'pending'].includes(await stateOf(join(out, folder)))) continue;
+    throw new InputError(`${join(out, folder)} holds a run of another case or other settings. Choose another --out.`);
+  }
+}
+
+/**
+ * Queues the runs of a scaling study that are missing or have failed, and a job that collects them all afterwards.
+ * Gives the scripts of the runs that it queued, or in a dry run would queue.
+ */
+export async function submitCampaign(file: string, options: CampaignOptions): Promise<string[]> {
+  const { out, dryRun = false, onNotice = () => undefined } = options;
+  const { plan, site: named, time } = readCampaign(file, options.set ?? {});
+  const profile = options.site === undefined ? loadSite(named, file) : loadSite(options.site);
+  if (!dryRun) assertSlurm();
+  await assertSameStudy(plan, out);
+
+  const reports = new Map<string, CaseReport>();
+  const due = [];
+  for (const run of plan.runs) {
+    if (['complete', 'pending'].includes(await stateOf(join(out, run.folder)))) continue;
+    const report = reports.get(toJson(run.set)) ?? (await prepareCase(profile, plan.case, run.set, dryRun));
+    if (report.cells === 0)
+      throw new InputError(`${file}: case: ${plan.case} has no composite, so it has no cells to share out.`);
+    reports.set(toJson(run.set), report);
+    due.push({ ...run, report, out: join(out, run.folder) });
+  }
+  const base = await prepareSite(profile, dryRun, onNotice);
+  const site = { ...base, time: time ?? base.time, options: [...base.options, ...base.campaign_options] };
+  const scripts = due.map((run) =>
+    runScript({
+      ...run,
+      name: `${plan.name}-${run.ranks}`,
+      file: plan.case,
+      site,
+      megabytesPerCpu: megabytesPerCpu(site, run.report, run.ranks),
+    }),
+  );
+  if (dryRun) return scripts;
+
+  mkdirSync(out, { recursive: true });
+  replaceFile(join(out, PLAN_FILE), toJson(plan));
+  for (const [k, run] of due.entries()) {
+    // A timing must be of one whole run, so a failed one starts again.
+    clearResults(run.out);
+    onNotice(`Submitted job ${await enqueue(run.out, SCRIPT, scripts[k])} for ${run.folder}.`);
+  }
+  const queued = [];
+  for (const job of plan.runs.map(({ folder }) => jobOf(join(out, folder))))
+    if (job !== undefined && (await isQueued(job))) queued.push(job);
+  const collector = await enqueue(out, 'collect.sbatch', collectScript(base, `${plan.name}-collect`, out), queued);
+  onNotice(`Submitted ${due.length} of ${plan.runs.length} runs. Job ${collector} will collect them in ${out}.`);
+  if (options.wait) await waitFor(collector);
+  return scripts;
+}

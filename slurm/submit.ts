@@ -1,0 +1,78 @@
+import { mkdirSync } from 'node:fs';
+import { join, parse, resolve } from 'node:path';
+import type { Intent } from '../src/api/resuming.js';
+import { defaultOut } from '../src/api/run.js';
+import type { Overrides } from '../src/case/overrides.js';
+import { validate } from '../src/case/validation.js';
+import { InputError } from '../src/errors.js';
+import type { RunRecord } from '../src/output/record.js';
+import { assertNoResults, readRecord, ResultFolder } from '../src/output/result-folder.js';
+import { megabytesPerCpu, prepareCase, prepareSite } from './prepare.js';
+import { assertSlurm, enqueue, isQueued, jobOf, stateOf, waitFor, type JobState } from './queue.js';
+import { LOG, runScript } from './script.js';
+import { loadSite, timeLimit } from './site.js';
+
+export interface SubmitOptions extends Intent {
+  /** The name of a profile in slurm/sites, or the path of one. */
+  readonly site: string;
+  readonly ranks: number;
+  readonly out?: string;
+  readonly set?: Overrides;
+  /** The limit of one job, in place of the profile's, such as "0:30:00". */
+  readonly time?: string;
+  /** Resolves only when the job has ended, after all its requeues. */
+  readonly wait?: boolean;
+  /** Validates the case and gives the script, but writes and queues nothing. */
+  readonly dryRun?: boolean;
+  readonly onNotice?: (text: string) => void;
+}
+
+export interface Submission {
+  readonly script: string;
+  readonly out: string;
+  /** None in a dry run. */
+  readonly job?: { readonly id: string; readonly log: string; readonly state: JobState; readonly record?: RunRecord };
+}
+
+export const SCRIPT = 'job.sbatch';
+
+export function clearResults(out: string): void {
+  const folder = new ResultFolder(out);
+  folder.clear();
+  folder.close();
+}
+
+/** Queues one SLURM job for a case. The job requeues itself until the run is complete. */
+export async function submit(file: string, options: SubmitOptions): Promise<Submission> {
+  const { ranks, out = defaultOut(file), set = {}, dryRun = false, onNotice = () => undefined } = options;
+  if (!Number.isInteger(ranks) || ranks < 1) throw new InputError('--ranks must be a whole number from 1.');
+  const profile = loadSite(options.site);
+  if (options.time !== undefined) profile.time = validate(timeLimit, options.time, '--time');
+  if (!dryRun) {
+    assertSlurm();
+    if (await isQueued(jobOf(out)))
+      throw new InputError(`job ${jobOf(out)} is still queued for ${out}. Wait for it, or scancel it.`);
+    if (!options.force && !options.resume) assertNoResults(out);
+  }
+  const report = await prepareCase(profile, resolve(file), set, dryRun);
+  const site = await prepareSite(profile, dryRun, onNotice);
+  const script = runScript({
+    name: parse(file).name,
+    file,
+    out,
+    set,
+    ranks,
+    site,
+    megabytesPerCpu: megabytesPerCpu(site, report, ranks),
+  });
+  if (dryRun) return { script, out };
+
+  if (options.force && !options.resume) clearResults(out);
+  mkdirSync(out, { recursive: true });
+  const id = await enqueue(out, SCRIPT, script);
+  const log = join(out, LOG);
+  onNotice(`Submitted job ${id} on ${ranks} ranks. Its log is ${log}.`);
+  if (!options.wait) return { script, out, job: { id, log, state: 'pending' } };
+  await waitFor(id);
+  return { script, out, job: { id, log, state: await stateOf(out), record: readRecord(out) } };
+}

@@ -1,0 +1,158 @@
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { check } from '../../src/index.js';
+import { addScaled, rowOf } from '../../src/linalg/dense.js';
+import { Checkpoints } from '../../src/output/checkpoints.js';
+import { mpirun, withMpi } from '../support/mpi.js';
+import {
+  below,
+  errorOf,
+  inPackage,
+  IRON,
+  readGlobals,
+  referenceCase,
+  referenceError,
+  scratch,
+  sine,
+  solve,
+  stoppedAt,
+  worstError,
+} from '../support/solve.js';
+import { command, setting } from '../support/tools.js';
+
+const REDUCED = { 'solver.reduction_tolerance': 1e-3 };
+const [FLAT, SOLID] = [referenceCase('hmm-2d-nonlinear'), referenceCase('hmm-3d-nonlinear')];
+const CURRENT = 'coils.winding.current';
+
+/** Runs at full order and reduced, and checks every column. */
+async function holds(t, file, set, more = {}, options = {}) {
+  const reduced = await solve(file, { ...set, ...REDUCED, ...more }, options);
+  const full = await solve(file, set);
+  below(t, worstError(full.globals, reduced.globals), 1e-3);
+  const [record] = Object.values(reduced.record.reduction);
+  below(t, record.observed_error, 1e-3, 'the observed error');
+  return { ...reduced, full, reduction: record };
+}
+
+for (const [name, file, set] of [
+  [
+    '128 discs',
+    inPackage('configs', 'quick-start.toml'),
+    { 'solver.reduction_tolerance': 0, 'time.steps_per_period': 60, 'time.periods': 1.5 },
+  ],
+  ['balls', SOLID, { 'time.periods': 1.25 }],
+  ['a bias', FLAT, { [CURRENT]: sine(100, { offset: 400 }), 'time.periods': 2 }],
+  ['a step', SOLID, { [CURRENT]: sine(0, { offset: 500 }), 'time.frequency': 1e7 }],
+  ['ten times the current', SOLID, { [CURRENT]: sine(5000), 'time.periods': 0.75 }],
+  ['mains frequency', FLAT, { 'time.frequency': 50 }],
+  [
+    'rings',
+    SOLID,
+    {
+      'materials.composite.mesh.file': 'meshes/ring-cell.msh',
+      'time.frequency': 1e6,
+      'time.steps_per_period': 40,
+      'time.periods': 0.75,
+    },
+  ],
+  ['grains that do not conduct', FLAT, { 'materials.iron.conductivity': 0 }],
+]) {
+  test.serial(`reduced cells keep their tolerance with ${name}`, async (t) => {
+    const { reduction } = await holds(t, file, set);
+    t.is(reduction.order, 'reduced');
+    t.true(reduction.observed_error > 0 && reduction.points > 0);
+  });
+}
+
+test.serial('a saved model is reused, and retrained for drives that it cannot follow', async (t) => {
+  const cell = {
+    'materials.composite.mesh.file': '../../configs/meshes/disc-cell-coarse.msh',
+    'time.steps_per_period': 40,
+  };
+  const [trained, copy] = [join(scratch(), 'new', 'disc.rom'), join(scratch(), 'disc.rom')];
+  const drive = (field, file) =>
+    holds(
+      t,
+      referenceCase('cell-2d-nonlinear'),
+      { ...cell, 'cell.field': field },
+      { 'materials.composite.reduced_model': file },
+    );
+  t.like((await drive(sine([0, 3e5]), trained)).reduction, { order: 'reduced', trainings: 1 });
+  t.like((await drive(sine([0, 3e5]), trained)).reduction, { order: 'reduced', trainings: 0 });
+  for (const field of [
+    sine([3e5, 3e5], { phase_deg: [90, 0] }),
+    sine([0, 1e5], { offset: [3e5, 0] }),
+    sine([0, 3e6]),
+    sine([0, 0], { offset: [4e5, 4e5] }),
+  ]) {
+    cpSync(trained, copy);
+    t.true((await drive(field, copy)).reduction.trainings > 0);
+  }
+});
+
+test.serial('a saved model of version 1 serves, and a stale or damaged one is refused', async (t) => {
+  const file = join(scratch(), 'disc.rom');
+  cpSync(inPackage('test', 'fixtures', 'disc-v1.rom'), file);
+  const set = { ...REDUCED, 'materials.composite.reduced_model': file };
+  const { globals, record } = await solve(FLAT, set);
+  below(t, referenceError('hmm-2d-nonlinear', globals), 1e-3);
+  t.is(record.reduction.composite.trainings, 0);
+  for (const change of [
+    { 'materials.iron': { ...IRON, conductivity: 2e7 } },
+    { 'materials.composite.mesh.unit': 'mm' },
+  ]) {
+    await t.throwsAsync(check(FLAT, { set: { ...set, ...change } }), {
+      name: 'InputError',
+      message: /disc\.rom is stale/,
+    });
+  }
+  writeFileSync(file, readFileSync(file).subarray(0, -1));
+  await t.throwsAsync(check(FLAT, { set }), { name: 'InputError', message: /checksum does not match/ });
+});
+
+test.serial('a tolerance that no model can keep falls back to full order', async (t) => {
+  const { globals, record } = await solve(FLAT, { 'solver.reduction_tolerance': 1e-12, 'time.periods': 0.125 });
+  t.like(record.reduction.composite, { order: 'full', trainings: 3 });
+  below(t, referenceError('hmm-2d-nonlinear', globals, 10), 1e-5);
+});
+
+test.serial('the field inside a cell is its state times the basis', async (t) => {
+  const { out, full } = await holds(t, FLAT, { 'time.periods': 0.125 });
+  const [reduced, exact] = [out, full.out].map((folder) => new Checkpoints(join(folder, 'checkpoint')).read(10).state);
+  const { basis } = reduced.choices[0].trained;
+  reduced.mesoscale.cells.states.forEach((amplitudes, cell) => {
+    const x = new Float64Array(basis.columns);
+    amplitudes.forEach((amplitude, mode) => addScaled(x, amplitude, rowOf(basis, mode)));
+    below(t, errorOf(exact.mesoscale.cells.states[cell].subarray(0, -2), x.subarray(0, -2)), 1e-3);
+  });
+});
+
+test.serial('plain TypeScript trains and runs reduced cells too', async (t) => {
+  const { globals } = await solve(FLAT, { ...REDUCED, 'solver.backend': 'reference', 'time.periods': 0.125 });
+  below(t, referenceError('hmm-2d-nonlinear', globals, 10), 1e-3);
+});
+
+withMpi('openmpi')('a reduced run moves from MPI to threads and back without training again', async (t) => {
+  const out = scratch();
+  const underMpi = (ranks, periods) =>
+    mpirun(
+      'openmpi',
+      ranks,
+      command(
+        'run',
+        SOLID,
+        '--out',
+        out,
+        '--resume',
+        ...setting({ ...REDUCED, 'time.periods': periods }),
+        ...(ranks === 4 ? ['--max-wall', '0.1s'] : []),
+      ),
+    ).done;
+  t.like(await underMpi(4, 0.5), { status: 75 });
+  await solve(SOLID, REDUCED, { out, resume: true, threads: 2, ...stoppedAt(25) });
+  const { status, stderr } = await underMpi(2, 0.5);
+  t.is(status, 0);
+  t.notRegex(stderr, /Training/);
+  below(t, referenceError('hmm-3d-nonlinear', readGlobals(out)), 1e-3);
+});
