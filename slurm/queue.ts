@@ -27,7 +27,8 @@ function outputOf(result: ProcessOutput, what: string): string {
 }
 
 /** SLURM expands % anywhere in the path of a log, unless the path has a backslash, which it takes as an escape. */
-const literal = (path: string): string => (path.includes('\\') ? path.replaceAll('\\', '\\\\') : path.replaceAll('%', '%%'));
+const literal = (path: string): string =>
+  path.includes('\\') ? path.replaceAll('\\', '\\\\') : path.replaceAll('%', '%%');
 
 /** Writes a script into a folder and queues it from there. Returns the job's number. */
 export async function enqueue(

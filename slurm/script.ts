@@ -82,7 +82,7 @@ export function runScript({ name, file, out, set, ranks, megabytesPerCpu, site }
     `--time=${site.time}`,
     `--signal=B:USR1@${lead}`,
     '--requeue',
-    
+
     ...site.options,
   ];
   return `${header(site, name, options).join('\n')}

@@ -79,6 +79,8 @@ export function addRunCommands(program: Command, stop: AbortController, speaks: 
     .option('--patience <time>', 'how long to wait for the run (default: 10m)', seconds('--patience'))
     .action(async ({ connect, ...flags }: Omit<WorkerOptions, 'address'> & { connect: string }) => {
       // The socket to a run that was cut off would linger for a quarter of an hour.
-      await worker({ ...flags, address: connect, onNotice: tell }).finally(() => setTimeout(() => process.exit(), 1000).unref());
+      await worker({ ...flags, address: connect, onNotice: tell }).finally(() =>
+        setTimeout(() => process.exit(), 1000).unref(),
+      );
     });
 }

@@ -173,7 +173,7 @@ export async function listenForWorkers(
       clearInterval(watchdog);
       for (const link of [...links]) link.end();
       listener.close();
-      for (const deadline = Date.now() + 2000; sockets.size > 0 && Date.now() < deadline; ) await sleep(20);
+      for (const deadline = Date.now() + 2000; sockets.size > 0 && Date.now() < deadline;) await sleep(20);
       for (const socket of sockets) socket.destroy();
       server.forceShutdown();
     },

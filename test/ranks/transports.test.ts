@@ -86,8 +86,8 @@ for (const library of Object.keys(LAUNCHERS)) {
       const signalled = await runOn(2);
       signalled.child.kill('SIGUSR1');
       // MPICH's mpirun gives status 0 once it has passed on a signal.
-    t.like(await signalled.done, { status: library === 'mpich' ? 0 : 75 });
-    t.is(readRecord(out).status, 'stopped');
+      t.like(await signalled.done, { status: library === 'mpich' ? 0 : 75 });
+      t.is(readRecord(out).status, 'stopped');
 
       const job = await runOn(3);
       process.kill(pidOfRank(job, 2), 'SIGKILL');
