@@ -46,12 +46,13 @@ export function readCampaign(file: string, set: Overrides): { plan: Plan; site: 
   const ranks = [...new Set(entry.ranks)].sort((a, b) => a - b);
   const stray = Object.keys(entry.set_by_ranks).find((count) => !ranks.map(String).includes(count));
   if (stray !== undefined) throw new InputError(`${file}: set_by_ranks.${stray}: ${stray} is not among the ranks.`);
+  const byRanks: Partial<Record<number, Overrides>> = entry.set_by_ranks;
   const runs = ranks.flatMap((count) =>
     Array.from({ length: entry.repeats }, (_, repeat) => ({
       ranks: count,
       folder: `ranks-${count}-repeat-${repeat + 1}`,
       set: {
-        ...Object.fromEntries([entry.set, entry.set_by_ranks[count] ?? {}].flatMap((values) => dotted(values))),
+        ...Object.fromEntries([entry.set, byRanks[count] ?? {}].flatMap((values) => dotted(values))),
         ...set,
       },
     })),

@@ -3,6 +3,8 @@ import { renderSvg, type Chart } from '../src/output/plot.js';
 import type { Plan } from './campaign-plan.js';
 import { COLUMNS, type ScalingRow } from './scaling.js';
 
+type Panel = Extract<Chart, { concat: unknown }>['concat'][number];
+
 const [MEASURED, PROJECTED, IDEAL] = ['measured', 'projection: critical path', 'ideal'];
 
 function chartOf(all: readonly ScalingRow[]): Chart {
@@ -19,43 +21,43 @@ function chartOf(all: readonly ScalingRow[]): Chart {
     title: string,
     type: 'log' | 'linear',
     series: Record<string, (row: ScalingRow) => number | undefined>,
-  ) => ({
+  ): Panel => ({
     ...size,
     data: {
       values: rows.flatMap((row) =>
         Object.entries(series).map(([name, of]) => ({ ranks: row.ranks, series: name, value: of(row) })),
       ),
     },
-    mark: { type: 'line', point: true } as const,
+    mark: { type: 'line', point: true },
     encoding: {
       x: {
         field: 'ranks',
         type: 'quantitative',
         scale: { type: 'log', base: 2, nice: false },
         axis: { values: ticks },
-      } as const,
-      y: { field: 'value', type: 'quantitative', title, scale: { type } } as const,
+      },
+      y: { field: 'value', type: 'quantitative', title, scale: { type } },
       color,
     },
   });
   const parts = { cells_s: 'cells', macro_s: 'macro solve', waiting_s: 'waiting', setup_s: 'set-up and output' };
-  const split = {
+  const split: Panel = {
     ...size,
     data: {
       values: rows.flatMap((row) =>
         Object.entries(parts).map(([key, part]) => ({ ranks: row.ranks, part, value: row[key as keyof typeof parts] })),
       ),
     },
-    mark: 'bar' as const,
+    mark: 'bar',
     encoding: {
-      x: { field: 'ranks', type: 'ordinal', axis: { labelAngle: 0 } } as const,
+      x: { field: 'ranks', type: 'ordinal', axis: { labelAngle: 0 } },
       y: {
         field: 'value',
         type: 'quantitative',
         stack: 'normalize',
         title: "share of a cell rank's wall time",
-      } as const,
-      fill: { field: 'part', title: null, scale: { scheme: 'set2' as const } },
+      },
+      fill: { field: 'part', title: null, scale: { scheme: 'set2' } },
     },
   };
   return {

@@ -94,7 +94,8 @@ export class Session {
       if (state) mesoscale.restore(state.mesoscale);
       if (state?.macro) simulation.restore?.(state.macro);
       try {
-        return await this.march(simulation, mesoscale);
+        await this.march(simulation, mesoscale);
+        return;
       } catch (error) {
         if (!(error instanceof ToleranceMissed)) throw error;
         ledger.enter('setup');

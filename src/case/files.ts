@@ -27,6 +27,11 @@ export function decodeText(bytes: Buffer): string {
   return bytes.toString(mark === 'fffe' ? 'utf16le' : 'utf8').replace(/^\uFEFF/, '');
 }
 
+/** A mesh may be binary, so only one that a Windows shell has turned into UTF-16 is decoded. */
+export function withoutUtf16(bytes: Buffer): Buffer {
+  return /^(feff|fffe)$/.test(bytes.toString('hex', 0, 2)) ? Buffer.from(decodeText(bytes)) : bytes;
+}
+
 export type Table = Record<string, unknown>;
 
 export function readToml(file: string, referrer?: string): Table {

@@ -5,7 +5,7 @@ import { elementCount, nodesOf, placeOf } from '../mesh/mesh.js';
 import { parseMsh } from '../mesh/msh.js';
 import { assertSound } from '../mesh/soundness.js';
 import { topologyOf, type Topology } from '../mesh/topology.js';
-import { readInput } from './files.js';
+import { readInput, withoutUtf16 } from './files.js';
 import { meshScript } from './meshing.js';
 import type { MeshEntry } from './schema.js';
 
@@ -38,7 +38,7 @@ export function loadMesh(context: Context, key: string, { file, unit, parameters
   }
   const referrer = `${context.file}: ${key}`;
   const meshed = isScript ? meshScript(path, parameters ?? {}, referrer, context.notify) : path;
-  const grouped = groupedMesh(parseMsh(readInput(meshed, `${referrer}.file`), path), METRES[unit]);
+  const grouped = groupedMesh(parseMsh(withoutUtf16(readInput(meshed, `${referrer}.file`)), path), METRES[unit]);
   const topology = topologyOf(grouped.mesh);
   assertSound(topology);
   return { ...grouped, topology };

@@ -100,5 +100,7 @@ export function addClusterCommands(program: Command): void {
     .command('collect')
     .description('write scaling.csv and a report with plots')
     .argument('<dir>', "the campaign's folder")
-    .action(async (out: string) => void (await collect(out)));
+    .action(async (out: string) => {
+      await collect(out);
+    });
 }

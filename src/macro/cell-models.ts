@@ -81,8 +81,10 @@ export class CellModels implements Trainer {
     const choice = this.choiceOf(composite);
     const plan = TRAININGS.at(choice.trainings);
     choice.trained = undefined;
-    if (!plan)
-      return this.notify(`No reduced model of "${composite.name}" keeps the tolerance, so it runs at full order.`);
+    if (!plan) {
+      this.notify(`No reduced model of "${composite.name}" keeps the tolerance, so it runs at full order.`);
+      return;
+    }
 
     choice.trainings++;
     this.notify(`Training a reduced model of "${composite.name}".`);

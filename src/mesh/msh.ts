@@ -43,7 +43,9 @@ function readFormat(cursor: Cursor): string {
   }
   const [format, fileType, dataSize] = cursor.line().split(/\s+/);
   if (!/^(2(\.[012])?|4\.1)$/.test(format)) {
-    cursor.fail(`MSH version ${format.slice(0, 10)} is not read. Save as 4.1 or 2.2: gmsh FILE -save -format msh41.`);
+    cursor.fail(
+      `MSH version ${format.slice(0, 10)} is not read. Save as 4.1 or 2.2: gmsh FILE -save -format msh41 -o NEW.msh.`,
+    );
   }
   if (!['0', '1'].includes(fileType) || !['4', '8'].includes(dataSize)) cursor.damaged('an unknown file type');
   if (fileType === '1') {

@@ -56,7 +56,10 @@ class WorkerLink implements Link {
 
   call(request: Uint8Array): Promise<Uint8Array> {
     return new Promise((resolve, reject) => {
-      if (this.lost) return reject(this.lost);
+      if (this.lost) {
+        reject(this.lost);
+        return;
+      }
       this.pending = { resolve, reject };
       this.stream.write(request);
     });
@@ -111,19 +114,24 @@ export async function listenForWorkers(
   let joined = 0;
   let ending = false;
   const admit = (stream: Stream): void => {
-    if (ending) return void stream.end();
+    if (ending) {
+      stream.end();
+      return;
+    }
     const [peer, theirs] = [stream.getPeer(), stream.metadata.get(PROTOCOL_KEY).join()];
     if (!timingSafeEqual(digest(stream.metadata.get('authorization').join()), secret)) {
       notify(`Refused ${peer}: wrong token.`);
-      return refuse(stream, status.UNAUTHENTICATED, 'wrong token: MESOFLUX_TOKEN must be the same as for the run');
+      refuse(stream, status.UNAUTHENTICATED, 'wrong token: MESOFLUX_TOKEN must be the same as for the run');
+      return;
     }
     if (theirs !== PROTOCOL) {
       notify(`Refused ${peer}: another protocol version.`);
-      return refuse(
+      refuse(
         stream,
         status.FAILED_PRECONDITION,
         `rank 0 speaks protocol version ${PROTOCOL}: install the same mesoflux on both`,
       );
+      return;
     }
     const link: WorkerLink = new WorkerLink(++joined, stream, (reason) => {
       links.splice(links.indexOf(link), 1);
@@ -161,7 +169,8 @@ export async function listenForWorkers(
     async enoughRanks() {
       if (needed === 1 && joined > 0 && links.length === 0)
         notify(`No worker is left. Waiting ${patience} s for one to join.`);
-      for (const deadline = Date.now() + 1000 * patience; links.length === 0 || joined < needed; await sleep(20)) {
+      for (const deadline = Date.now() + 1000 * patience; links.length === 0 || joined < needed;) {
+        await sleep(20);
         signal?.throwIfAborted();
         if (Date.now() > deadline)
           throw new Error(`only ${links.length} of ${needed} workers came to ${address} within ${patience} s.`);

@@ -69,7 +69,7 @@ export async function serveOverGrpc(options: WorkerOptions): Promise<void> {
     tlsCa === undefined ? credentials.createInsecure() : credentials.createSsl(readPem(tlsCa, '--tls-ca'));
   await safeEndpoint(options, tlsCa !== undefined, '--tls-ca');
 
-  for (const deadline = Date.now() + 1000 * patience; ; await sleep(250)) {
+  for (const deadline = Date.now() + 1000 * patience; ;) {
     const { code, details, admitted } = await attend(options, security, metadata);
     if (code === status.OK) return;
     if (admitted) throw new Error(`lost the run at ${address}: ${details}`);
@@ -83,5 +83,6 @@ export async function serveOverGrpc(options: WorkerOptions): Promise<void> {
     if (Date.now() > deadline) {
       throw new Error(`no run answered at ${address} within ${patience} s: ${details}\nIf it uses TLS, give --tls-ca.`);
     }
+    await sleep(250);
   }
 }

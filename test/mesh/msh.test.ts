@@ -17,11 +17,12 @@ for (const format of FORMATS) {
   });
 }
 
-test('reads line ends from Windows, a byte-order mark and unknown sections', async (t) => {
+test('reads line ends from Windows, byte-order marks and unknown sections', async (t) => {
   const text = fixture('41').toString();
   const variants = [
     text.replaceAll('\n', '\r\n'),
     `\uFEFF${text}`,
+    Buffer.from(`\uFEFF${text}`, 'utf16le'),
     text.replace('$Nodes', '$Notes\n$Nodes?\n$EndNotes\n$Nodes'),
   ];
   for (const variant of variants) t.deepEqual(await checkBytes(variant), await checkBytes(text));
