@@ -2,14 +2,16 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import type { CaseReport } from '../src/api/check.js';
+import { differences } from '../src/case/identity.js';
 import { InputError } from '../src/errors.js';
 import { replaceFile, toJson } from '../src/output/disk.js';
+import { readRecord } from '../src/output/result-folder.js';
 import { PLAN_FILE, planIn, readCampaign, storedPlan, type Plan } from './campaign-plan.js';
 import { megabytesPerCpu, prepareCase, prepareSite } from './prepare.js';
 import { assertSlurm, enqueue, isQueued, jobOf, stateOf, waitFor, type JobState } from './queue.js';
 import { collectScript, runScript } from './script.js';
 import { loadSite } from './site.js';
-import { clearResults, SCRIPT, type SubmitOptions } from './submit.js';
+import { claimFolder, SCRIPT, type SubmitOptions } from './submit.js';
 
 export interface CampaignOptions extends Pick<SubmitOptions, 'set' | 'wait' | 'dryRun' | 'onNotice'> {
   readonly out: string;
@@ -48,6 +50,18 @@ async function assertSameStudy(plan: Plan, out: string): Promise<void> {
   }
 }
 
+function assertSameCase(folder: string, { identity, steps }: CaseReport): void {
+  const record = readRecord(folder);
+  const changed = [
+    ...differences(record?.identity ?? {}, identity),
+    ...(record?.steps === steps ? [] : ['the end time']),
+  ];
+  if (changed.length > 0)
+    throw new InputError(
+      `${folder} is complete, but the case has since changed in ${changed.join(', ')}. Choose another --out.`,
+    );
+}
+
 /**
  * Queues the runs of a scaling study that are missing or have failed, and a job that collects them all afterwards.
  * Gives the scripts of the runs that it queued, or in a dry run would queue.
@@ -62,12 +76,14 @@ export async function submitCampaign(file: string, options: CampaignOptions): Pr
   const reports = new Map<string, CaseReport>();
   const due = [];
   for (const run of plan.runs) {
-    if (['complete', 'pending'].includes(await stateOf(join(out, run.folder)))) continue;
     const report = reports.get(toJson(run.set)) ?? (await prepareCase(profile, plan.case, run.set, dryRun));
     if (report.cells === 0)
       throw new InputError(`${file}: case: ${plan.case} has no composite, so it has no cells to share out.`);
     reports.set(toJson(run.set), report);
-    due.push({ ...run, report, out: join(out, run.folder) });
+    const folder = join(out, run.folder);
+    const state = await stateOf(folder);
+    if (state === 'complete') assertSameCase(folder, report);
+    else if (state !== 'pending') due.push({ ...run, report, out: folder });
   }
   const base = await prepareSite(profile, dryRun, onNotice);
   const site = { ...base, time: time ?? base.time, options: [...base.options, ...base.campaign_options] };
@@ -86,7 +102,7 @@ export async function submitCampaign(file: string, options: CampaignOptions): Pr
   replaceFile(join(out, PLAN_FILE), toJson(plan));
   for (const [k, run] of due.entries()) {
     // A timing must be of one whole run, so a failed one starts again.
-    clearResults(run.out);
+    claimFolder(run.out, { force: true }, run.report);
     onNotice(`Submitted job ${await enqueue(run.out, SCRIPT, scripts[k])} for ${run.folder}.`);
   }
   const queued = [];

@@ -1,6 +1,7 @@
-import { mkdirSync } from 'node:fs';
 import { join, parse, resolve } from 'node:path';
-import type { Intent } from '../src/api/resuming.js';
+import { isDeepStrictEqual } from 'node:util';
+import type { CaseReport } from '../src/api/check.js';
+import { startingPoint, type Intent } from '../src/api/resuming.js';
 import { defaultOut } from '../src/api/run.js';
 import type { Overrides } from '../src/case/overrides.js';
 import { validate } from '../src/case/validation.js';
@@ -36,10 +37,14 @@ export interface Submission {
 
 export const SCRIPT = 'job.sbatch';
 
-export function clearResults(out: string): void {
+/** Settles now what becomes of a folder's results. The job itself only ever resumes, so a requeue cannot wipe them. */
+export function claimFolder(out: string, intent: Intent, { identity, steps }: CaseReport): void {
   const folder = new ResultFolder(out);
-  folder.clear();
-  folder.close();
+  try {
+    startingPoint(folder, intent, identity, steps, () => undefined);
+  } finally {
+    folder.close();
+  }
 }
 
 /** Queues one SLURM job for a case. The job requeues itself until the run is complete. */
@@ -67,12 +72,20 @@ export async function submit(file: string, options: SubmitOptions): Promise<Subm
   });
   if (dryRun) return { script, out };
 
-  if (options.force && !options.resume) clearResults(out);
-  mkdirSync(out, { recursive: true });
+  claimFolder(out, options, report);
+  const earlier = readRecord(out);
   const id = await enqueue(out, SCRIPT, script);
   const log = join(out, LOG);
   onNotice(`Submitted job ${id} on ${ranks} ranks. Its log is ${log}.`);
   if (!options.wait) return { script, out, job: { id, log, state: 'pending' } };
   await waitFor(id);
-  return { script, out, job: { id, log, state: await stateOf(out), record: readRecord(out) } };
+  // A job that dies at its start leaves the record of the run before it.
+  const record = readRecord(out);
+  const stale = isDeepStrictEqual(record, earlier) && !(record?.status === 'complete' && record.steps === report.steps);
+  const state = await stateOf(out);
+  return {
+    script,
+    out,
+    job: stale ? { id, log, state: state === 'timeout' ? state : 'failed' } : { id, log, state, record },
+  };
 }

@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { identityOf, type Identity } from '../case/identity.js';
 import { loadCase } from '../case/load.js';
 import type { Overrides } from '../case/overrides.js';
 import { loadMesh } from '../case/regions.js';
@@ -34,6 +35,8 @@ export interface CaseReport extends MeshFacts {
   readonly steps: number;
   readonly time_step_s: number;
   readonly memory_bytes: MemoryEstimate;
+  /** As in run.json. */
+  readonly identity: Identity;
 }
 
 function factsOf(mesh: Mesh): MeshFacts {
@@ -58,7 +61,7 @@ export function check(
       resolve({ kind: 'mesh', ...factsOf(mesh), regions: names(regions), boundaries: names(boundaries) });
       return;
     }
-    const { model } = loadCase(context, set);
+    const { entry, model } = loadCase(context, set);
     const { subject, time } = model;
     const cells = cellsOf(model).length;
     const kind = 'composite' in subject ? 'cell' : cells > 0 ? 'multiscale' : 'resolved';
@@ -69,6 +72,7 @@ export function check(
       steps: time.steps,
       time_step_s: time.dt,
       memory_bytes: estimateMemory(model),
+      identity: identityOf(entry, model),
     });
   });
 }

@@ -10,7 +10,7 @@ import { loadBackend } from '../fem/backend.js';
 import { CellModels } from '../macro/cell-models.js';
 import { cellsOf } from '../macro/model.js';
 import type { RunRecord } from '../output/record.js';
-import { assertNoResults, ResultFolder } from '../output/result-folder.js';
+import { assertNoResults, readRecord, ResultFolder } from '../output/result-folder.js';
 import type { ListenOptions } from '../ranks/grpc-options.js';
 import { detectLaunch } from '../ranks/launcher.js';
 import { World } from '../ranks/mpi.js';
@@ -31,7 +31,7 @@ export interface RunOptions extends Intent {
   readonly listen?: ListenOptions;
   /** Dotted keys of the case, and the values that replace the file's. */
   readonly set?: Overrides;
-  /** Seconds after which the run must have stopped, with a checkpoint. It takes at least one step. */
+  /** Seconds after which the run must have stopped, with a checkpoint. It always makes its first step, with any training. */
   readonly maxWall?: number;
   /** Stops the run after the step in hand, with a checkpoint. */
   readonly signal?: AbortSignal;
@@ -53,10 +53,11 @@ async function solve(
   file: string,
   options: RunOptions,
   ranks: Ranks,
+  schedule: Schedule,
   notify: (text: string) => void,
 ): Promise<RunResult> {
-  const { out = defaultOut(file), signal, onStep } = options;
-  const [ledger, schedule] = [new Ledger(ranks), new Schedule(options.maxWall, signal)];
+  const { out = defaultOut(file), onStep } = options;
+  const ledger = new Ledger(ranks);
   if (!options.force && !options.resume) assertNoResults(out);
   const { entry, model } = loadCase({ file, notify }, options.set);
   // A step of all linear cells takes less time than a message to a thread.
@@ -69,8 +70,14 @@ async function solve(
   const folder = new ResultFolder(out);
   try {
     const checkpoint = startingPoint(folder, options, identity, model.time.steps, notify);
+    const earlier = readRecord(out);
+    if (checkpoint?.step === model.time.steps && earlier?.status === 'complete' && earlier.steps === checkpoint.step) {
+      notify('The run is already complete.');
+      folder.rewind(checkpoint);
+      return { out, record: earlier };
+    }
     if (checkpoint) notify(`Resuming after step ${checkpoint.step} of ${model.time.steps}.`);
-    const models = new CellModels(model, backend, ranks, modelStore(notify), notify, signal);
+    const models = new CellModels(model, backend, ranks, modelStore(notify), notify, schedule.signal);
     const session = new Session({ entry, identity, models, folder, ledger, schedule, onStep, notify });
     return { out, record: await session.run(checkpoint) };
   } finally {
@@ -79,7 +86,8 @@ async function solve(
 }
 
 async function localTransport(
-  { threads, listen, signal }: RunOptions,
+  { threads, listen }: RunOptions,
+  signal: AbortSignal,
   notify: (text: string) => void,
 ): Promise<Transport> {
   if (listen) {
@@ -106,9 +114,10 @@ export async function run(file: string, options: RunOptions = {}): Promise<RunRe
   if (world && world.rank > 0) return world.serve().then(() => undefined);
   if (world && ownTransport) notify('Under MPI each rank takes one core, so --threads and --listen are ignored.');
 
-  const ranks = new Ranks(world?.transport() ?? (await localTransport(options, notify)));
+  const schedule = new Schedule(options.maxWall, options.signal);
+  const ranks = new Ranks(world?.transport() ?? (await localTransport(options, schedule.signal, notify)));
   try {
-    return await solve(file, options, ranks, notify);
+    return await solve(file, options, ranks, schedule, notify);
   } finally {
     await ranks.finish();
   }

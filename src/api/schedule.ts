@@ -3,6 +3,8 @@ import { wallClock } from '../ranks/usage.js';
 
 /** Seconds between checkpoints, unless the case counts steps. */
 const CHECKPOINT_INTERVAL = 300;
+/** Seconds: a timer holds 32 bits of milliseconds. */
+const LONGEST_TIMER = 2e6;
 
 /** Seconds from "47h30m", "2d", "90s", "1:30:00" or a bare number of seconds. */
 export function parseDuration(text: string, option: string): number {
@@ -26,12 +28,15 @@ export class Schedule {
   private stepTime = 0;
   private checkpointTime = 0;
 
-  constructor(
-    maxWall = Infinity,
-    private readonly signal?: AbortSignal,
-  ) {
+  /** Aborts when the user stops the run; and at the deadline, once a step has been made. Training and waiting heed it. */
+  readonly signal: AbortSignal;
+  private readonly overdue = new AbortController();
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(maxWall = Infinity, stop?: AbortSignal) {
     // The rest of the limit is for the launcher, and for ending the ranks.
     this.deadline = wallClock() + 0.99 * maxWall - 0.5;
+    this.signal = stop ? AbortSignal.any([stop, this.overdue.signal]) : this.overdue.signal;
   }
 
   /** Set-up is no measure of a step. */
@@ -45,7 +50,9 @@ export class Schedule {
     this.stepTime = Math.max(this.stepTime, now - this.lastStep);
     this.lastStep = now;
     const needed = 1.5 * this.stepTime + 2 * (this.checkpointTime || this.stepTime / 2);
-    return this.signal?.aborted === true || now + needed > this.deadline;
+    if (this.deadline - now < LONGEST_TIMER)
+      this.timer ??= setTimeout(() => this.overdue.abort(), 1000 * Math.max(0, this.deadline - now)).unref();
+    return this.signal.aborted || now + needed > this.deadline;
   }
 
   checkpointIsDue(step: number, every?: number): boolean {

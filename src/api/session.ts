@@ -4,7 +4,7 @@ import type { Case } from '../case/schema.js';
 import { messageOf } from '../errors.js';
 import type { CellModels, Choice } from '../macro/cell-models.js';
 import { Mesoscale, ToleranceMissed, type SavedMesoscale } from '../macro/mesoscale.js';
-import { cellsOf, columnsOf } from '../macro/model.js';
+import { cellsOf, columnsOf, stepsPerPeriod } from '../macro/model.js';
 import { simulationOf, timeLoop, type MacroState, type Simulation } from '../macro/simulation.js';
 import { PeriodWindow } from '../output/last-period.js';
 import type { ReductionRecord, RunRecord } from '../output/record.js';
@@ -51,10 +51,15 @@ export class Session {
   private iterations = 0;
   private readonly window: PeriodWindow;
   private mesoscale: Mesoscale | undefined;
+  /** The state after the last step, where rank 0 has it anyway. It becomes a checkpoint if the workers all go. */
+  private unwritten: RunState | undefined;
 
   constructor(private readonly setting: Setting) {
     const { model } = setting.models;
-    this.window = new PeriodWindow(columnsOf(model), 1 / (model.time.frequency * model.time.dt));
+    const { subject } = model;
+    const composites =
+      'composite' in subject ? ['cell'] : subject.regions.filter((region) => region.composite).map(({ name }) => name);
+    this.window = new PeriodWindow(columnsOf(model), stepsPerPeriod(model.time), composites);
   }
 
   async run(checkpoint?: Checkpoint<RunState>): Promise<RunRecord> {
@@ -70,6 +75,7 @@ export class Session {
       }
       await this.marchWithinTolerance(checkpoint?.state);
     } catch (error) {
+      this.writeCheckpoint();
       if (!models.signal?.aborted || error !== models.signal.reason) {
         // On a full disk the record may fail too, and the first error is the one to report.
         await this.close('failed', messageOf(error)).catch(() => undefined);
@@ -98,6 +104,7 @@ export class Session {
         return;
       } catch (error) {
         if (!(error instanceof ToleranceMissed)) throw error;
+        this.unwritten = undefined;
         ledger.enter('setup');
         notify(`At step ${this.steps + 1} ${error.message}. The run will start again with a better model.`);
         await mesoscale.release();
@@ -118,6 +125,7 @@ export class Session {
       // A linear cell is solved directly, and has no history.
       const iterations = result.history.length > 0 ? result.history.length - 1 : 1;
       ledger.enter('output');
+      this.unwritten = undefined;
       folder.addStep(result);
       this.window.add(result.values);
       [this.steps, this.iterations] = [result.step, this.iterations + iterations];
@@ -126,26 +134,34 @@ export class Session {
       await yieldToEvents();
       const last = schedule.shouldStop() || result.step === time.steps;
       if (last || schedule.checkpointIsDue(result.step, entry.output.checkpoint_every)) {
-        await schedule.timeCheckpoint(() => this.checkpoint(simulation, mesoscale));
-      }
+        await schedule.timeCheckpoint(async () => {
+          this.unwritten = await this.stateOf(simulation, mesoscale);
+          this.writeCheckpoint();
+          folder.writeRecord(this.record('running'));
+        });
+      } else if (models.ranks.elastic) this.unwritten = await this.stateOf(simulation, mesoscale);
       if (last) return;
       ledger.enter();
     }
   }
 
-  private async checkpoint(simulation: Simulation, mesoscale: Mesoscale): Promise<void> {
-    const { identity, models, folder, ledger } = this.setting;
-    const state: RunState = {
+  private async stateOf(simulation: Simulation, mesoscale: Mesoscale): Promise<RunState> {
+    const { identity, models, ledger } = this.setting;
+    return {
       identity,
       iterations: this.iterations,
-      rows: this.window.rows,
+      rows: [...this.window.rows],
       choices: models.choices,
       macro: simulation.save?.(),
       mesoscale: await mesoscale.save(),
       times: ledger.times(),
     };
-    folder.addCheckpoint(this.steps, state);
-    folder.writeRecord(this.record('running'));
+  }
+
+  private writeCheckpoint(): void {
+    const { unwritten } = this;
+    this.unwritten = undefined;
+    if (unwritten) this.setting.folder.addCheckpoint(this.steps, unwritten);
   }
 
   private async close(status: RunRecord['status'], error?: string): Promise<RunRecord> {

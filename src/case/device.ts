@@ -1,7 +1,7 @@
 import { deviceSpace, type CoilPath } from '../fem/device-space.js';
 import { conductorsOf } from '../fem/operators.js';
 import type { DeviceModel, DeviceRegion } from '../macro/model.js';
-import { elementCount, placeOf } from '../mesh/mesh.js';
+import { elementCount, measureOf, placeOf, signedMeasure } from '../mesh/mesh.js';
 import type { Materials } from './materials.js';
 import { findGroup, loadMesh, partitionMesh, refuse, type Context, type LoadedMesh } from './regions.js';
 import type { DeviceCase } from './schema.js';
@@ -96,6 +96,12 @@ export function loadDevice(context: Context, entry: DeviceCase, materials: Mater
         context,
         `regions.${name}`,
         `the cell of "${materialName}" is ${material.cell.mesh.dim}D, but the device is ${mesh.dim}D.`,
+      );
+    }
+    const size = parts[k].reduce((sum, e) => sum + Math.abs(signedMeasure(mesh, e)), 0);
+    if (measureOf(material.cell.mesh) > 1.01 * size) {
+      context.notify(
+        `Warning: one cell of "${materialName}" is larger than the region "${name}". Check the unit of both meshes.`,
       );
     }
     return { name, elements: parts[k], composite: material };

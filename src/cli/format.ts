@@ -18,3 +18,6 @@ export function aligned(rows: readonly (readonly string[])[]): string {
     )
     .join('');
 }
+
+export const counted = (count: number | string, noun: string): string =>
+  `${count} ${noun}${String(count) === '1' ? '' : 's'}`;

@@ -1,10 +1,12 @@
 import type { Command } from 'commander';
 import { check, doctor, type CheckOptions } from '../index.js';
 import { toJson } from '../output/disk.js';
+import { figure } from '../output/figures.js';
 import { setOption, tell } from './common.js';
 import { aligned } from './format.js';
 
 function textOf(value: unknown): string {
+  if (typeof value === 'number' && !Number.isInteger(value)) return figure(value, 8);
   if (Array.isArray(value)) return value.join(', ');
   if (typeof value !== 'object' || value === null) return String(value);
   return Object.entries(value)
@@ -21,9 +23,8 @@ export function addInspectCommands(program: Command): void {
     .option('--json', 'print JSON')
     .action(async (file: string, { set, json }: CheckOptions & { json?: boolean }) => {
       const report = await check(file, { set, onNotice: tell });
-      process.stdout.write(
-        json ? toJson(report) : aligned(Object.entries(report).map(([key, value]) => [key, textOf(value)])),
-      );
+      const facts = Object.entries(report).filter(([key]) => key !== 'identity');
+      process.stdout.write(json ? toJson(report) : aligned(facts.map(([key, value]) => [key, textOf(value)])));
     });
 
   program

@@ -1,5 +1,5 @@
 import type { Progress } from '../index.js';
-import { duration } from './format.js';
+import { counted, duration } from './format.js';
 import { figure } from '../output/figures.js';
 
 /** One line that is rewritten on a terminal. A log gets a new line now and then. */
@@ -17,7 +17,7 @@ export class ProgressLine {
     this.shown = now;
     const left = ((now - this.first.at) / (step - this.first.step)) * (steps - step);
     const line =
-      `step ${step}/${steps}  t = ${figure(time)} s  ${iterations} iteration${iterations === 1 ? '' : 's'}` +
+      `step ${step}/${steps}  t = ${figure(time)} s  ${counted(iterations, 'iteration')}` +
       (left > 0 ? `  ${duration(left)} left` : '');
     process.stderr.write(isTTY ? `\r${line}\x1b[K` : `${line}\n`);
     this.open = isTTY;

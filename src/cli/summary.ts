@@ -1,5 +1,5 @@
 import type { RunResult } from '../api/run.js';
-import { aligned, duration } from './format.js';
+import { aligned, counted, duration } from './format.js';
 import { figure } from '../output/figures.js';
 
 /** Below this P_eddy/P_mag, eddy currents change B by about as little. */
@@ -18,14 +18,13 @@ export function summary({ out, record }: RunResult): string {
   if (record.steps === 0) return `Stopped before the first step. Results: ${out} (go on with --resume)\n`;
   const { periods, mean, peak, eddy_to_magnetic: ratios } = record.last_period;
   const span = periods > 1 - 1e-6 ? 'the last period' : `${figure(periods, 2)} of a period`;
-  const advice = (ratio: number): string =>
-    ratio < STATIC_RATIO && record.cells > 0 && periods > 0.25 ? ' (static cells would do)' : '';
+  const advice = (ratio: number): string => (ratio < STATIC_RATIO && periods > 0.25 ? ' (static cells would do)' : '');
   const ratioTexts = Object.entries(ratios).map(([name, ratio]) => `${name} ${figure(ratio, 2)}${advice(ratio)}`);
   const iterations = figure(record.macro_iterations / record.steps, 2);
   return aligned([
     [
       record.status === 'complete' ? 'Solved' : 'Stopped after',
-      `${record.steps} steps, ${record.cells} cell${record.cells === 1 ? '' : 's'}, ${iterations} iterations a step`,
+      `${counted(record.steps, 'step')}, ${counted(record.cells, 'cell')}, ${counted(iterations, 'iteration')} a step`,
     ],
     ['Mean losses', `${quantities(mean)}, over ${span}`],
     [Object.hasOwn(peak, 'Bx_T') ? 'Peak flux density' : 'Peak voltage', quantities(peak)],
@@ -36,7 +35,7 @@ export function summary({ out, record }: RunResult): string {
     ...(ratioTexts.length > 0 ? [['P_eddy/P_mag', ratioTexts.join(', ')]] : []),
     [
       'Time',
-      `${duration(record.wall_s)} (CPU ${duration(record.cpu_s)}) on ${record.ranks} ranks, ${record.transport}, ${record.kernels} kernels`,
+      `${duration(record.wall_s)} (CPU ${duration(record.cpu_s)}) on ${counted(record.ranks, 'rank')}, ${record.transport}, ${record.kernels} kernels`,
     ],
     ['Results', record.status === 'complete' ? out : `${out} (go on with --resume)`],
   ]);

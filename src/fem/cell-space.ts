@@ -39,7 +39,7 @@ function unwrap({ topology, pairs }: Domain, grains: number[][]): Float64Array {
             if (shift[3 * other + a] === periods) continue;
             throw new InputError(
               `${mesh.source}: the conductor at ${placeOf(mesh, nodesOf(mesh, e))} runs on from cell to cell along ` +
-                `${'xyz'[a]}. Each grain must be insulated from its neighbours.`,
+                `${'xyz'[a]}. Each grain must be insulated from its neighbours, by a region in a physical group.`,
             );
           }
         }

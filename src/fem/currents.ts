@@ -52,20 +52,26 @@ export function elementAt(
   });
 }
 
+/** The least cosine between a coil's direction and the normal of an end face near its section. */
+const SQUARELY = 0.2;
+
 /**
  * 3D: the current along `direction` through the cross-section of a conductor at `point`, which lies in element `seed`.
- * The section is made of the facets between elements whose centres lie on the two sides of the plane there.
+ * Undefined if the direction does not follow the conductor.
+ *
+ * The section is made of the facets between elements whose centres lie on the two sides of the plane there. Beyond an
+ * end face is ahead or behind as a whole, so a slanted plane goes on along that face, and leaves no way around itself.
  */
 export function currentAcross(
   topology: Topology,
+  fixedFacets: ReadonlySet<number>,
   elements: readonly number[],
   seed: number,
   point: readonly number[],
   direction: readonly number[],
-): Form {
+): Form | undefined {
   const { mesh, elementFacets, edges } = topology;
-  const isAhead = (x: number[]): boolean => dot(minus(x, point), direction) > 0;
-  const centre = (e: number): number[] => centreOf(mesh, nodesOf(mesh, e));
+  const isAhead = (e: number): boolean => dot(minus(centreOf(mesh, nodesOf(mesh, e)), point), direction) > 0;
   const gradients = new Float64Array(12);
 
   // Visiting outwards from the seed, the first facet found belongs to the wanted section.
@@ -73,30 +79,28 @@ export function currentAcross(
   const inside = new Set(elements);
   const queue = [seed];
   unvisited.delete(seed);
-  const section: { edges: number[]; sign: number }[] = [];
+  const facets: { edges: number[]; sign: number; grazing: boolean }[] = [];
   for (const e of queue) {
     const orientation = Math.sign(signedMeasure(mesh, e, gradients));
-    const own = centre(e);
+    const ahead = isAhead(e);
     for (let k = 0; k < 4; k++) {
       const facet = elementFacets[4 * e + k];
       const other = elementBeside(topology, facet, Number(elementBeside(topology, facet, 0) === e));
-      if (other >= 0 && !inside.has(other)) continue;
+      if (other >= 0 ? !inside.has(other) : fixedFacets.has(facet)) continue;
       if (unvisited.delete(other)) queue.push(other);
-      // Beyond the mesh's boundary lies the element's mirror image: a section may be the conductor's end.
-      const normal = gradients.subarray(3 * k);
-      const beyond =
-        other >= 0 ? centre(other) : own.map((x, a) => x - normal[a] / (2 * dot(normal, normal) * mesh.unit));
-      if (isAhead(own) === isAhead(beyond) || (other >= 0 && isAhead(own))) continue;
-      section.push({ edges: edgesOfFacet(topology, facet), sign: orientation * (-1) ** k * (isAhead(own) ? -1 : 1) });
+      const inward = gradients.subarray(3 * k);
+      const cosine = -dot(inward, direction) / Math.sqrt(dot(inward, inward) * dot(direction, direction));
+      if (other >= 0 ? ahead || !isAhead(other) : ahead === cosine > 1e-9) continue;
+      const sign = orientation * (-1) ** k * (ahead ? -1 : 1);
+      facets.push({ edges: edgesOfFacet(topology, facet), sign, grazing: other < 0 && Math.abs(cosine) < SQUARELY });
     }
   }
 
   const sets = new DisjointSets(edges.count);
-  for (const facet of section) for (const edge of facet.edges) sets.join(facet.edges[0], edge);
+  for (const facet of facets) for (const edge of facet.edges) sets.join(facet.edges[0], edge);
+  const section = facets.filter((facet) => sets.find(facet.edges[0]) === sets.find(facets[0].edges[0]));
+  if (section.some(({ grazing }) => grazing)) return undefined;
   const form: Form = new Map();
-  for (const facet of section) {
-    if (sets.find(facet.edges[0]) !== sets.find(section[0].edges[0])) continue;
-    facet.edges.forEach((edge, k) => addTerm(form, edge, facet.sign * TRIANGLE_SIGNS[k]));
-  }
+  for (const facet of section) facet.edges.forEach((edge, k) => addTerm(form, edge, facet.sign * TRIANGLE_SIGNS[k]));
   return form;
 }

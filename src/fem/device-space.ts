@@ -18,14 +18,23 @@ export type CoilPath = { readonly label: string } & (
   | { readonly elements: number[]; readonly through: readonly number[]; readonly direction: readonly number[] }
 );
 
-function imposeCurrent(circulations: Circulations, coil: CoilPath, port: number): void {
+function imposeCurrent(
+  circulations: Circulations,
+  coils: readonly CoilPath[],
+  port: number,
+  fixedFacets: Set<number>,
+): void {
+  const coil = coils[port];
   const { topology } = circulations.domain;
   if ('bars' in coil) {
     for (const { elements, sign } of coil.bars) {
       const current = currentThrough(topology, elements);
       if (circulations.impose(new Map([...current].map(([edge, weight]) => [edge, sign * weight])), port)) continue;
+      // The contradiction shows only at the last bar of all.
+      const culprit =
+        coils.find((each) => 'bars' in each && each.bars.reduce((sum, bar) => sum + bar.sign, 0) !== 0) ?? coil;
       throw new InputError(
-        `${coil.label}: the current has no way back, since normal_field surrounds the model. ` +
+        `${culprit.label}: the current has no way back, since normal_field surrounds the model. ` +
           'Give the coil as many return regions as go regions, or take a side out of normal_field.',
       );
     }
@@ -37,7 +46,8 @@ function imposeCurrent(circulations: Circulations, coil: CoilPath, port: number)
       `${coil.label}.through: (${coil.through.join(', ')}) is not in the coil's region. Give a point inside it, in the mesh's unit.`,
     );
   }
-  if (!circulations.impose(currentAcross(topology, coil.elements, seed, coil.through, coil.direction), port)) {
+  const current = currentAcross(topology, fixedFacets, coil.elements, seed, coil.through, coil.direction);
+  if (!current || !circulations.impose(current, port)) {
     throw new InputError(
       `${coil.label}: a current along "direction" at "through" cannot close. The direction must follow the ` +
         'conductor, which must be a loop or end on boundaries that are not normal_field.',
@@ -92,8 +102,9 @@ export function deviceSpace(
 ): Space {
   const fixedEdges = fixedFacets.flatMap((facet) => edgesOfFacet(topology, facet));
   const circulations = new Circulations({ topology, pairs: identity(topology), conducts, fixedEdges });
-  if (topology.mesh.dim === 2) isolatePassive(circulations, coils, new Set(fixedFacets));
-  coils.forEach((coil, port) => imposeCurrent(circulations, coil, port));
+  const fixed = new Set(fixedFacets);
+  if (topology.mesh.dim === 2) isolatePassive(circulations, coils, fixed);
+  for (const port of coils.keys()) imposeCurrent(circulations, coils, port, fixed);
   if (topology.mesh.dim === 2) closeHoles(circulations);
   return spaceOf(circulations, coils.length, false);
 }

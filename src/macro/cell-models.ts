@@ -5,7 +5,7 @@ import type { TrainedCell } from '../cell/nonlinear-reduction.js';
 import { ConvergenceError } from '../errors.js';
 import type { Backend } from '../fem/backend.js';
 import type { Ranks } from '../ranks/ranks.js';
-import { cellsOf, dimensionOf, type Composite, type Model } from './model.js';
+import { cellsOf, dimensionOf, stepsPerPeriod, type Composite, type Model } from './model.js';
 import { collectSnapshots, type Trainer } from './training.js';
 
 /** How a composite's cells are solved. With neither model, at full order. */
@@ -88,7 +88,7 @@ export class CellModels implements Trainer {
 
     choice.trainings++;
     this.notify(`Training a reduced model of "${composite.name}".`);
-    const period = 1 / (time.frequency * time.dt);
+    const period = stepsPerPeriod(time);
     const steps = Math.min(time.steps, Math.ceil(Math.max(period, step + period / 2) - 1e-6));
     try {
       const snapshots = await collectSnapshots(this, composite, plan.cells, steps);

@@ -1,17 +1,17 @@
-import type { CellSet, Downscale, Upscale } from '../cell/cell-set.js';
+import { CellFailure, type CellSet, type Downscale, type Upscale } from '../cell/cell-set.js';
 import type { Powers } from '../fem/problem.js';
 import { CHUNK, DistributedCells, type SavedCells } from '../ranks/distributed-cells.js';
 import type { CellModels } from './cell-models.js';
-import { cellsOf, dimensionOf, type Composite } from './model.js';
+import { cellsOf, dimensionOf, stepsPerPeriod, type Composite } from './model.js';
 import { Monitor, type Errors, type SavedMonitor } from './monitor.js';
 
 /** The reduced cells of a composite have strayed from their full twins. */
 export class ToleranceMissed extends Error {
   constructor(
     readonly composite: Composite,
-    readonly error: number,
+    fault: string,
   ) {
-    super(`the reduced cells of "${composite.name}" are ${error.toExponential(1)} off full order`);
+    super(`the reduced cells of "${composite.name}" ${fault}`);
   }
 }
 
@@ -50,7 +50,7 @@ export class Mesoscale implements CellSet {
         own.slice(0, CHUNK).map(() => models.exact(composite)),
         false,
       );
-      monitors.set(composite, new Monitor(twins, own, dimensionOf(model), 1 / (model.time.frequency * model.time.dt)));
+      monitors.set(composite, new Monitor(twins, own, dimensionOf(model), stepsPerPeriod(model.time)));
     }
     return new Mesoscale(cells, monitors, models);
   }
@@ -59,9 +59,14 @@ export class Mesoscale implements CellSet {
     return this.monitors.get(composite)?.observed;
   }
 
+  /** @throws ToleranceMissed */
   async solve(request: Downscale): Promise<Upscale> {
-    this.last = [request, await this.cells.solve(request)];
-    return this.last[1];
+    const result = await this.cells.solve(request).catch((error: unknown) => {
+      const composite = error instanceof CellFailure ? cellsOf(this.models.model)[error.cell] : undefined;
+      throw composite && this.monitors.has(composite) ? new ToleranceMissed(composite, 'do not converge') : error;
+    });
+    this.last = [request, result];
+    return result;
   }
 
   /** @throws ToleranceMissed */
@@ -71,7 +76,8 @@ export class Mesoscale implements CellSet {
     for (const [composite, monitor] of this.monitors) {
       if (this.last) await monitor.check({ ...this.last[0], accuracy: settings.tolerance }, this.last[1].B, powers);
       const error = Math.max(...Object.values(monitor.observed));
-      if (!(error <= SAFETY * reductionTolerance)) throw new ToleranceMissed(composite, error);
+      if (!(error <= SAFETY * reductionTolerance))
+        throw new ToleranceMissed(composite, `are ${error.toExponential(1)} off full order`);
     }
     return powers;
   }

@@ -55,6 +55,9 @@ export interface Model {
   readonly reductionTolerance: number;
 }
 
+/** Not always a whole number. */
+export const stepsPerPeriod = ({ frequency, dt }: TimeGrid): number => 1 / (frequency * dt);
+
 export function valueAt({ amplitude, offset, phaseDegrees }: Sine, frequency: number, t: number): number {
   return offset + amplitude * Math.sin(2 * Math.PI * frequency * t + (phaseDegrees * Math.PI) / 180);
 }

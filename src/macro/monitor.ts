@@ -88,7 +88,7 @@ export class Monitor {
   }
 
   async save(): Promise<SavedMonitor> {
-    return { ...this.state, twins: await this.twins.save() };
+    return { ...structuredClone(this.state), twins: await this.twins.save() };
   }
 
   restore({ twins, ...state }: SavedMonitor): void {

@@ -58,7 +58,12 @@ export function assertSound(topology: Topology): void {
   }
   for (let e = 0; e < signs.length; e++) {
     if (pieces.find(e) !== pieces.find(0)) {
-      refuse(mesh, nodesOf(mesh, e), 'a piece of the mesh is not joined to the rest', SHARE_NODES);
+      refuse(
+        mesh,
+        nodesOf(mesh, e),
+        'a piece of the mesh is not joined to the rest',
+        `Gmsh saves only what is in a physical group: is one missing? ${SHARE_NODES}`,
+      );
     }
   }
 }

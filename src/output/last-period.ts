@@ -8,6 +8,8 @@ export class PeriodWindow {
   constructor(
     private readonly columns: readonly string[],
     private readonly stepsPerPeriod: number,
+    /** The regions for which P_eddy/P_mag matters. */
+    private readonly composites: readonly string[],
   ) {}
 
   add(values: readonly number[]): void {
@@ -29,7 +31,11 @@ export class PeriodWindow {
       mean: Object.fromEntries(losses.map((k) => [columns[k], meanOf(k)])),
       peak: Object.fromEntries(matching(/_[VT]$/).map((k) => [columns[k], peakOf(k)])),
       // A magnetic power follows its Joule power.
-      eddy_to_magnetic: Object.fromEntries(losses.map((k) => [regionOf(k), peakOf(k) / peakOf(k + 1)])),
+      eddy_to_magnetic: Object.fromEntries(
+        losses
+          .filter((k) => this.composites.includes(regionOf(k)))
+          .map((k) => [regionOf(k), peakOf(k) / peakOf(k + 1)]),
+      ),
     };
   }
 }

@@ -51,6 +51,6 @@ export interface LastPeriod {
   readonly mean: Readonly<Record<string, number>>;
   /** By column: the largest magnitudes of voltages and flux densities. */
   readonly peak: Readonly<Record<string, number>>;
-  /** P_eddy/P_mag, the ratio of the peaks, by region that has losses. A single cell is named "cell". */
+  /** P_eddy/P_mag, the ratio of the peaks, by composite region that has losses. A single cell is named "cell". */
   readonly eddy_to_magnetic: Readonly<Record<string, number>>;
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Client, credentials, Metadata, status, type ChannelCredentials, type StatusObject } from '@grpc/grpc-js';
-import { InputError, messageOf } from '../errors.js';
+import { InputError } from '../errors.js';
 import {
   safeEndpoint,
   authorizationOf,
@@ -44,7 +44,7 @@ function attend(
   stream.on('data', (request: Buffer) => {
     void thread
       .call(request)
-      .catch((error: unknown) => wire.Reply.encode({ failure: encodeFailure(new Error(messageOf(error))) }).finish())
+      .catch((error: unknown) => wire.Reply.encode({ failure: encodeFailure(error) }).finish())
       .then((reply) => stream.writable && stream.write(reply));
   });
   // The status says the same.

@@ -1,3 +1,4 @@
+import { CellFailure } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
 import { messageOf } from '../errors.js';
 import { decodeFailure, encodeDefinition, filled, required, wire } from './protocol.js';
@@ -16,6 +17,7 @@ export class Member {
   constructor(
     readonly link: Link,
     private readonly clock: Clock,
+    private readonly isLast: () => boolean,
   ) {}
 
   /** Sends a request after the earlier ones, and gives what `read` makes of the reply. `read` throws if that is malformed. */
@@ -23,7 +25,7 @@ export class Member {
     const result = this.queue.then(async () => {
       const bytes = await this.timed(() => this.link.call(wire.Request.encode(request).finish()));
       const reply = this.checked(() => wire.Reply.decode(bytes));
-      if (reply.failure) throw decodeFailure(reply.failure, this.link.rank);
+      if (reply.failure) throw this.failed(decodeFailure(reply.failure, this.link.rank));
       this.seconds[request.define ? 'setup' : 'cells'] += reply.cpuS;
       return this.checked(() => read(reply));
     });
@@ -54,6 +56,13 @@ export class Member {
     const result = work();
     this.overhead += this.clock() - started;
     return result;
+  }
+
+  /** Where ranks come and go, others may succeed where this one lacks the memory or the processor. */
+  private failed(error: Error): Error {
+    if (error instanceof CellFailure || !this.link.dismiss || this.isLast()) return error;
+    this.link.dismiss(`it failed (${error.message})`);
+    return new RankLost(error.message);
   }
 
   /** Where ranks come and go, a malformed reply costs only the rank that sent it. */

@@ -46,7 +46,7 @@ export class Ranks {
   /** Those that own cells, or could. */
   get present(): Member[] {
     return (this.self ?? this.transport.links).map((link) => {
-      const member = this.everyone.get(link) ?? new Member(link, this.clock);
+      const member = this.everyone.get(link) ?? new Member(link, this.clock, () => this.transport.links.length === 1);
       this.everyone.set(link, member);
       return member;
     });

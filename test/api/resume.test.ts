@@ -64,7 +64,9 @@ test('a complete run can be made longer but not shorter, and resuming it as it i
   const { out } = await solve(CASE, { 'time.periods': 0.25 });
   const { globals } = await resume(out);
   below(t, worstError(whole.globals, globals), 1e-6);
-  t.deepEqual((await resume(out)).globals, globals);
+  const record = readRecord(out);
+  t.deepEqual((await resume(out, {}, { threads: 3 })).globals, globals);
+  t.deepEqual(readRecord(out), record);
   await t.throwsAsync(resume(out, { 'time.periods': 0.5 }), {
     name: 'InputError',
     message: /at step 60, but the case ends at step 40/,

@@ -57,6 +57,13 @@ test('refuses cells that are not periodic, not boxes, or not made of separate gr
   });
 });
 
+test('warns of a cell that is larger than its region', async (t) => {
+  const notices = [];
+  for (const unit of ['um', 'mm'])
+    await check(DEVICE, { set: { 'materials.composite.mesh.unit': unit }, onNotice: (text) => notices.push(text) });
+  t.regex(notices.join('|'), /^Warning: one cell of "composite" is larger than the region "core"[^|]*$/);
+});
+
 test('takes groups by number, and either form of [time]', async (t) => {
   const set = {
     regions: { 1: 'composite', 3: 'copper', 4: 'copper', 5: 'air' },

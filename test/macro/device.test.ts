@@ -80,7 +80,7 @@ test('two coils are reciprocal, and a conductor between them carries no net curr
   const passive = await solve(device(mesh, {}, { one: winding('a', 'b') }));
   const open = await solve(device(mesh, {}, { one: winding('a', 'b'), three: winding('c', 'd', sine(0)) }));
   below(t, worstError(passive.globals, open.globals), 1e-9);
-  await t.throwsAsync(solve(device(mesh, {}, { one: winding('a', '') })), {
+  await t.throwsAsync(solve(device(mesh, {}, { one: winding('a', ''), two: winding('c', 'd') })), {
     message: /coils\.one: the current has no way back/,
   });
 });
@@ -173,6 +173,15 @@ test('3D: a bar between two walls has its resistance, wherever its section is ta
     );
     near(t, globals['w.voltage_V'][4], 5e-4 / (5.8e7 * 2e-8), 1e-7);
   }
+});
+
+test('3D: a slanted direction gives the same coil, and one across the conductor is refused', async (t) => {
+  const mesh = solid([6, 6, 2], ([i, j]) => (i % 5 > 0 && j % 5 > 0 ? 'bar' : 'air'));
+  const along = (direction, z) =>
+    solve(device(mesh, {}, { w: { region: 'bar', through: [300, 300, z], direction, current: sine(1) } }));
+  const { globals } = await along([0, 0, 1], 100);
+  for (const z of [10, 100, 200]) below(t, worstError(globals, (await along([2, -1, 1], z)).globals), 1e-9);
+  await t.throwsAsync(along([1, 0, 0], 100), { message: /direction must follow the conductor/ });
 });
 
 test('3D: two rings couple with the sign of their directions, and a ring that is no coil is shorted', async (t) => {

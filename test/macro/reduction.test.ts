@@ -98,6 +98,10 @@ test.serial('a saved model of version 1 serves, and a stale or damaged one is re
   const { globals, record } = await solve(FLAT, set);
   below(t, referenceError('hmm-2d-nonlinear', globals), 1e-3);
   t.is(record.reduction.composite.trainings, 0);
+  const notices = [];
+  const hopeless = solve(FLAT, { ...set, 'solver.max_iterations': 1 }, { onNotice: (text) => notices.push(text) });
+  await t.throwsAsync(hopeless, { name: 'ConvergenceError' });
+  t.regex(notices.join(), /reduced cells .* do not converge.*full order/);
   for (const change of [
     { 'materials.iron': { ...IRON, conductivity: 2e7 } },
     { 'materials.composite.mesh.unit': 'mm' },

@@ -111,6 +111,7 @@ test.serial(
 
     const tooShort = ({ downscale }) =>
       wire.Reply.encode(downscale ? { upscale: { b: [1], powers: {} } } : { done: {} }).finish();
+    const outOfMemory = () => wire.Reply.encode({ failure: { message: 'out of memory' } }).finish();
     for (const answer of [() => Uint8Array.of(255, 255, 255), () => new Uint8Array(0), tooShort]) {
       const { code, details } = await impostor(address, { answer });
       t.is(code, codes.INVALID_ARGUMENT);
@@ -120,9 +121,27 @@ test.serial(
       code: codes.RESOURCE_EXHAUSTED,
     });
     worker(t, address);
+    await run.says(/step \d/);
+    t.regex((await impostor(address, { answer: outOfMemory })).details, /it failed .*out of memory/);
     await run.succeeds();
   },
 );
+
+test.serial('a run that loses every worker stops with a checkpoint of its last step', async (t) => {
+  const [address, out] = [await freeAddress(), scratch()];
+  const run = coordinator(t, address, 1, [], { out });
+  const only = worker(t, address);
+  await run.says(/step \d/);
+  only.child.kill('SIGKILL');
+  await run.says(/No worker is left/);
+  run.child.kill('SIGTERM');
+  t.like(await run.done, { status: 75 });
+  const { steps } = readRecord(out);
+  const notices = [];
+  const { globals } = await solve(CASE, LONG, { out, resume: true, onNotice: (text) => notices.push(text) });
+  t.deepEqual(notices, [`Resuming after step ${steps} of 320.`]);
+  below(t, worstError(expected, globals), 1e-6);
+});
 
 test.serial('no token, or no TLS away from loopback, is refused before any socket opens', async (t) => {
   const listen = (address) => ['run', CASE, '--out', join(scratch(), 'out'), '--listen', address, '--workers', '1'];

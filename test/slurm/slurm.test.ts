@@ -162,6 +162,32 @@ withSlurm('a cancelled job stays cancelled, and one that does not converge says 
   t.like(await submit(scratch(), { 'solver.max_iterations': 1 }).done, { status: 3 });
 });
 
+withSlurm('submit --resume refuses another case at once, and does not take an old record for its own', async (t) => {
+  const { out } = await solve(CASE, { 'time.periods': 0.05 });
+  const submit = (site, set, ...flags) =>
+    mesoflux([
+      'submit',
+      CASE,
+      '--site',
+      site,
+      '--ranks',
+      '2',
+      '--out',
+      out,
+      '--resume',
+      '--wait',
+      ...setting(set),
+      ...flags,
+    ]);
+  const changed = { 'time.periods': 0.1, 'materials.iron.conductivity': 2e7 };
+  t.like(await submit('local', changed), { status: 2 });
+  t.like(await submit(writeScratch('site.toml', 'version = 1\nlauncher = ["false"]\n'), { 'time.periods': 0.1 }), {
+    status: 1,
+  });
+  t.like(await submit('local', changed, '--force'), { status: 0 });
+  t.like(readRecord(out), { steps: 8, case: { materials: { iron: { conductivity: 2e7 } } } });
+});
+
 function readScaling(out) {
   const [header, ...rows] = readFileSync(join(out, 'scaling.csv'), 'utf8')
     .trim()
@@ -206,6 +232,10 @@ withSlurm('a campaign collects itself, shows failures, redoes only those, and ch
     /<h1>&#60;b&#62;&#38;: strong scaling<\/h1>\n<svg.*all gave the same answer/s,
   );
   t.regex((await submit({ set: {} })).stderr, /holds a run of another case or other settings/);
+
+  const record = join(out, 'ranks-2-repeat-1', 'run.json');
+  writeFileSync(record, readFileSync(record, 'utf8').replace('"steps": 8', '"steps": 9'));
+  t.regex((await submit({})).stderr, /the case has since changed in the end time/);
 
   const table = join(out, 'ranks-3-repeat-2', 'globals.csv');
   writeFileSync(table, readFileSync(table, 'utf8').replace(/\n0,0,0/, '\n0,0,1e-4'));
