@@ -1,10 +1,9 @@
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import type { Overrides } from '../src/case/overrides.js';
 import { check, type CaseReport } from '../src/index.js';
 import { renderSvg } from '../src/output/plot.js';
-import { packageRoot } from '../src/paths.js';
 import { column, config, errorOf, markdownTable, measure, megabytes, number, small } from './measure.js';
+import { resultFile } from './page.js';
 import { runPeer } from './peer.js';
 
 const script = (dim: number): string => config('geometry', `device-${dim}d.geo`);
@@ -107,7 +106,7 @@ export async function grains(): Promise<string> {
       color: { field: 'key', title: null },
     },
   });
-  writeFileSync(join(packageRoot, 'results', 'grains.svg'), svg);
+  writeFileSync(resultFile('grains.svg'), svg);
   const rows = values.map((row) => [
     String(row.grains),
     number(row.resolved),

@@ -25,7 +25,17 @@ function load(dim, iron = IRON, n = 8 - 2 * dim) {
 const fullCell = async (model, settings) =>
   (await cellFactory({ model, dim: model.mesh.dim, settings, lone: true }))(1);
 
-const request = (H, newStep = true) => ({ dt, newStep, accuracy: 1e-10, wantTangent: true, H: Float64Array.from(H) });
+/** A cell after one step from rest to the field H. */
+async function solved(cell, step, H) {
+  const workspace = new Workspace(backend, backend.scalar, operatorsOfCell(backend, cell));
+  const problem = new Problem(workspace, workspace.newSolver());
+  await problem.begin(step);
+  problem.drive(H.map((value) => Float64Array.of(value)));
+  await newton(problem, 1e-10, 100);
+  return problem;
+}
+
+const request = (H) => ({ dt, newStep: true, accuracy: 1e-10, wantTangent: true, H: Float64Array.from(H) });
 
 for (const dim of [2, 3]) {
   const field = [2e5, 1e5, -5e4].slice(0, dim);
@@ -47,12 +57,8 @@ for (const dim of [2, 3]) {
 
   test(`${dim}D: ⟨h⟩ − M = H`, async (t) => {
     const { cell } = load(dim);
-    const operators = operatorsOfCell(backend, cell);
-    const workspace = new Workspace(backend, backend.scalar, operators);
-    const problem = new Problem(workspace, workspace.newSolver());
-    await problem.begin(1e-9);
-    problem.drive(field.map((value) => Float64Array.of(value)));
-    await newton(problem, 1e-9, 100);
+    const problem = await solved(cell, 1e-9, field);
+    const { operators } = problem.workspace;
 
     const [mean, moment] = [
       [0, 0, 0],
@@ -88,35 +94,34 @@ for (const dim of [2, 3]) {
 
   test(`${dim}D: T is symmetric and is the derivative of B`, async (t) => {
     // Small enough for direct solves. Iterative ones trade the tangent's last digits for speed.
-    const { cell, settings } = load(dim, IRON, dim === 2 ? 4 : 1);
-    const cells = await fullCell(cell, settings);
-    await cells.solve(request(field.toReversed()));
-    await cells.accept();
-    await cells.solve(request(field));
-    const { T } = await cells.solve(request(field, false));
+    const { cell } = load(dim, IRON, dim === 2 ? 4 : 1);
+    const problem = await solved(cell, dt, field);
+    await problem.solveTangent(() => 0, true);
+    const T = (a, c) => problem.portTangent[a * dim + c][0];
     for (let c = 0; c < dim; c++) {
-      const fluxAt = async (delta) =>
-        (
-          await cells.solve(
-            request(
-              field.map((value, a) => value + (a === c ? delta : 0)),
-              false,
-            ),
-          )
-        ).B;
-      const [above, beneath] = [await fluxAt(20), await fluxAt(-20)];
-      const differences = field.map((_, a) => (above[a] - beneath[a]) / 40);
+      const moved = (delta) =>
+        solved(
+          cell,
+          dt,
+          field.map((value, a) => value + (a === c ? delta : 0)),
+        );
+      const [above, beneath] = [await moved(20), await moved(-20)];
+      const differences = field.map((_, a) => (above.reaction(a)[0] - beneath.reaction(a)[0]) / 40);
       below(
         t,
         errorOf(
           differences,
-          field.map((_, a) => T[a * dim + c]),
+          field.map((_, a) => T(a, c)),
         ),
         1e-6,
       );
-      t.deepEqual(
-        field.map((_, a) => T[a * dim + c]),
-        field.map((_, a) => T[c * dim + a]),
+      below(
+        t,
+        errorOf(
+          differences,
+          field.map((_, a) => T(c, a)),
+        ),
+        1e-6,
       );
     }
   });

@@ -71,3 +71,8 @@ test('no drive gives no field', async (t) => {
   const { globals } = await solve(referenceCase('hmm-2d-nonlinear'), { 'coils.winding.current.amplitude': 0 });
   t.is(peak([...globals['winding.voltage_V'], ...globals['core.total_W']]), 0);
 });
+
+test('cells that share a factor keep the answer to 1e-6 at μr = 20,000', async (t) => {
+  const answer = async (set) => (await solve(referenceCase('hmm-3d-nonlinear'), { ...HARD, ...set })).globals;
+  below(t, worstError(await answer({ 'solver.tolerance': 1e-10 }), await answer({})), 1e-6);
+});
