@@ -64,7 +64,7 @@ export async function ratios(): Promise<string> {
       continue;
     }
     const full = row('full order', FULL_ORDER);
-    if (second) row('full order', { ...FULL_ORDER, ...second, 'time.periods': 0.5 });
+    if (second) row('full order', { ...FULL_ORDER, ...second, 'time.periods': 0.25 });
     row('reduced, 1e-3', {}, full);
     if (second) row('reduced, 1e-3', second, full);
   }
@@ -90,7 +90,7 @@ ${markdownTable(header, rows)}`;
 }
 
 export function threads(): string {
-  const rows = Object.entries({ '2d': 0.5, '3d': 0.125 }).map(([dim, periods]) => {
+  const rows = Object.entries({ '2d': 0.5, '3d': 0.1 }).map(([dim, periods]) => {
     const set = { ...FULL_ORDER, 'time.periods': periods };
     const [one, two] = ['1', '2'].map((count) =>
       measure(config(`paper-${dim}-nonlinear.toml`), set, '--threads', count),

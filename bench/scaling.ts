@@ -51,9 +51,9 @@ ${markdownTable(header, table)}
 }
 
 const SECTIONS: Sections = {
-  strong: ['Strong scaling, 384 cells', () => study('strong', 16)],
-  'strong-3072': ['Strong scaling, 3,072 cells', () => study('strong-3072', 16, { ranks: [4, 64] })],
-  weak: ['Weak scaling', () => study('weak', 8)],
+  strong: ['Strong scaling, 384 cells', () => study('strong', 12)],
+  'strong-3072': ['Strong scaling, 3,072 cells', () => study('strong-3072', 10, { ranks: [4, 64] })],
+  weak: ['Weak scaling', () => study('weak', 6)],
 };
 
 await writeSections(
@@ -65,7 +65,7 @@ The paper's 3D nonlinear case at full order, run under SLURM with \`srun\` and O
 private one with \`scripts/local-slurm\`.
 
 An oversubscribed run has more ranks than cores, so its wall time says nothing of a cluster. Beside it stands a **projection**: the
-critical path of the time loop, from each rank's CPU time in each exchange. It leaves out set-up, the network, and contention for
+critical path of the time loop, from each rank's CPU time in each exchange. It leaves out set-up and the first step, the network, and contention for
 memory. [On a cluster](../docs/cluster.md#a-scaling-study) defines the columns.`,
   SECTIONS,
 );

@@ -119,7 +119,7 @@ export class Session {
     const { entry, models, folder, ledger, schedule, onStep } = this.setting;
     const { time } = models.model;
     await mesoscale.cells.ready();
-    ledger.enter();
+    // The first step still counts as set-up: it builds the first factors, and warms up every rank.
     schedule.startSteps();
     for await (const result of timeLoop(simulation, time, this.steps)) {
       // A linear cell is solved directly, and has no history.

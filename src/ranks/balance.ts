@@ -25,7 +25,7 @@ export function rebalance<Item extends Costed>(start: readonly (readonly Item[])
   const bins = start.map((bin) => [...bin]);
   const loads = bins.map(loadOf);
   const before = Math.max(...loads);
-  const good = (1 + WORTHWHILE / 2) * (loads.reduce((sum, load) => sum + load, 0) / bins.length);
+  const good = (1 + WORTHWHILE) * (loads.reduce((sum, load) => sum + load, 0) / bins.length);
   const moves = new Map<Item, number>();
   const move = (item: Item, from: number, to: number): void => {
     bins[from].splice(bins[from].indexOf(item), 1);

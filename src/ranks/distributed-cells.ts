@@ -32,7 +32,7 @@ export const CHUNK = 8;
 /** Linear cells cost so little that their bookkeeping would show. */
 const MODAL_CHUNK = 256;
 /** Steps between looks at the balance of load. */
-const BALANCE_EVERY = 8;
+const BALANCE_EVERY = 20;
 
 /** Cells on other ranks. It deals them out in chunks, balances those by their cost, and outlives ranks that leave. */
 export class DistributedCells implements CellSet {
@@ -111,7 +111,8 @@ export class DistributedCells implements CellSet {
       scatter(whole, this.count, cellsIn(chunks), await remote.accept(member, chunks));
       if (this.ranks.elastic) await this.fetchStates(member, chunks);
     });
-    this.steps++;
+    // The first step pays for compiling and for first factors, which says nothing of a chunk.
+    if (++this.steps === 1 && !this.ranks.elastic) for (const chunk of this.chunks) chunk.cost = 0;
     const newcomer = this.ranks.elastic && this.ranks.present.some((member) => member.seconds.cells === 0);
     if (newcomer || this.steps % BALANCE_EVERY === 0) await this.balance();
     return whole;

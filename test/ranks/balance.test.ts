@@ -22,7 +22,7 @@ test('rebalancing never lengthens the longest rank, and ends within an item of e
   const property = fc.property(bins, (start) => {
     const [before, after] = [loadsOf(start), loadsOf(start, rebalance(start))];
     below(t, Math.max(...after), Math.max(...before));
-    below(t, 0.95 * Math.max(...after), 1.025 * (before.reduce((sum, load) => sum + load) / start.length) + 20);
+    below(t, 0.95 * Math.max(...after), 1.05 * (before.reduce((sum, load) => sum + load) / start.length) + 20);
   });
   fc.assert(property, { seed: 3 });
   t.is(
@@ -53,7 +53,7 @@ test('cells move away from a rank that reports them costly, and their answer sta
     const ranks = new Ranks({ name: 'threads', links });
     const cells = await DistributedCells.create(ranks, definitions, true);
     const series = [];
-    for (let n = 1; n <= 12; n++) {
+    for (let n = 1; n <= 23; n++) {
       const H = new Float64Array(128).map((_, k) => 4e3 * k * Math.sin(n / 3));
       await cells.solve({ dt: 1e-7, newStep: true, accuracy: 1e-9, wantTangent: true, H });
       series.push(...(await cells.accept()).joule);
