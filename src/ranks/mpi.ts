@@ -6,7 +6,7 @@ import type { Link, Transport } from './transport.js';
 import { CellWorker } from './worker.js';
 
 /** Milliseconds between probes. A blocking receive would burn a core, and starve ranks that share it. */
-const [SHORTEST_NAP, LONGEST_NAP] = [0.02, 2];
+const [SHORTEST_NAP, USUAL_NAP, LONGEST_NAP] = [0.02, 2, 100];
 const alarm = new Int32Array(new SharedArrayBuffer(4));
 
 /** This process's place in MPI_COMM_WORLD. MPI starts once in a process, and ends with it. */
@@ -47,12 +47,14 @@ export class World {
     return world;
   }
 
-  /** The next message from any rank. Naps grow with the wait, so they add about a tenth to it. */
+  /** The next message from any rank. Naps grow with the wait: a tenth of it at first, and later a hundredth. */
   private async receive(): Promise<{ source: number; bytes: Uint8Array }> {
     const found = new Int32Array(2);
-    for (let nap = SHORTEST_NAP; !this.mpi.probe(found); nap = Math.min(1.1 * nap, LONGEST_NAP)) {
+    for (let waited = 0; !this.mpi.probe(found); ) {
+      const nap = Math.max(SHORTEST_NAP, Math.min(waited / 10, USUAL_NAP), Math.min(waited / 100, LONGEST_NAP));
       Atomics.wait(alarm, 0, 0, nap);
-      if (nap === LONGEST_NAP) await yieldToEvents();
+      waited += nap;
+      if (nap >= USUAL_NAP) await yieldToEvents();
     }
     const bytes = new Uint8Array(found[1]);
     this.mpi.receive(found[0], bytes);

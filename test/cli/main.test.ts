@@ -117,6 +117,13 @@ test('without a compiler, a run falls back to TypeScript and says so', async (t)
   t.regex((await mesoflux(['doctor'], { env })).stdout, /^C kernels +missing: .*Install gcc/m);
 });
 
+test('without CHOLMOD, the native kernels take our own ordering', async (t) => {
+  const [out, env] = [scratch(), { SUITESPARSE_ROOT: scratch() }];
+  t.like(await mesoflux(['run', referenceCase('hmm-3d-nonlinear'), '--out', out], { env }), { status: 0 });
+  t.like(readRecord(out), { backend: 'native' });
+  below(t, referenceError('hmm-3d-nonlinear', readGlobals(out)), 1e-5);
+});
+
 test('check --json prints data on standard output', async (t) => {
   t.like(JSON.parse((await mesoflux(['check', CASE, '--json'])).stdout), { dimension: 2, cells: 8, steps: 60 });
 });

@@ -83,6 +83,20 @@ test.serial('a late worker gets cells, and takes over from one that is killed, a
   );
 });
 
+test.serial('reduced cells and their twins outlive a worker too', async (t) => {
+  const [address, out] = [await freeAddress(), scratch()];
+  const run = coordinator(t, address, 2, ['--set', 'solver.reduction_tolerance=1e-3'], { out });
+  const first = worker(t, address);
+  await run.says(/Worker 1 joined/);
+  worker(t, address);
+  await run.says(/step \d/);
+  first.child.kill('SIGKILL');
+  t.like(await run.done, { status: 0 });
+  t.regex(run.output.stderr, /Worker 1 is lost/);
+  t.is(readRecord(out).reduction.composite.order, 'reduced');
+  below(t, worstError(expected, readGlobals(out)), 1e-3);
+});
+
 /** Joins as a worker would, and answers each request with `answer`. Gives the final status and the requests that came. */
 async function impostor(address, { token = env.MESOFLUX_TOKEN, protocol = '1', answer }) {
   const metadata = new Metadata();

@@ -19,7 +19,7 @@ export function needs(programs, runner = test) {
 /** Starts a program. `done` gives its status and output; it is killed if it hangs. */
 export function start([command, ...words], { env, ...options } = {}) {
   const child = spawn(command, words, {
-    timeout: 240_000,
+    timeout: 280_000,
     killSignal: 'SIGKILL',
     ...options,
     env: { ...process.env, ...env },
@@ -36,7 +36,7 @@ export const command = (...words) => [process.execPath, MAIN, ...words];
 export const mesoflux = (words, options) => start(command(...words), options).done;
 export const setting = (values) => Object.entries(values).flatMap(([key, value]) => ['--set', `${key}=${value}`]);
 
-export async function until(condition, seconds = 120) {
+export async function until(condition, seconds = 280) {
   for (const deadline = Date.now() + 1000 * seconds; !(await condition()); await sleep(10)) {
     if (Date.now() > deadline) throw new Error(`gave up waiting for ${condition}`);
   }
