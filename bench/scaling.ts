@@ -51,9 +51,9 @@ ${markdownTable(header, table)}
 }
 
 const SECTIONS: Sections = {
-  strong: ['Strong scaling, 384 cells', () => study('strong', 12)],
-  'strong-3072': ['Strong scaling, 3,072 cells', () => study('strong-3072', 10, { ranks: [4, 64] })],
-  weak: ['Weak scaling', () => study('weak', 6)],
+  strong: ['Strong scaling, 384 cells', () => study('strong', 8)],
+  'strong-3072': ['Strong scaling, 3,072 cells', () => study('strong-3072', 5, { ranks: [4, 64] })],
+  weak: ['Weak scaling', () => study('weak', 4)],
 };
 
 await writeSections(

@@ -30,7 +30,7 @@ export type KernelTable = Functions<
 /** Holds the instruction sets that this processor has. */
 export type KernelAddon = Functions<'align'> & Partial<Record<InstructionSet, Record<'scalar' | 'lanes', KernelTable>>>;
 export type CholmodAddon = Functions<'stateBytes' | 'analyse' | 'factorise' | 'solve' | 'release'>;
-export type MpiAddon = Functions<'start' | 'send' | 'probe' | 'receive' | 'finish' | 'abort'>;
+export type MpiAddon = Functions<'start' | 'send' | 'sending' | 'probe' | 'receive' | 'finish' | 'abort'>;
 
 const systemCompiler = (): string => wordsOf('CC').join(' ') || 'cc';
 

@@ -50,7 +50,9 @@ export class World {
   /** The next message from any rank. Naps grow with the wait: a tenth of it at first, and later a hundredth. */
   private async receive(): Promise<{ source: number; bytes: Uint8Array }> {
     const found = new Int32Array(2);
-    for (let waited = 0; !this.mpi.probe(found); ) {
+    for (let waited = 0, sending = this.mpi.sending(); !this.mpi.probe(found); sending = this.mpi.sending()) {
+      // A large message moves only while its sender calls MPI.
+      if (sending) waited = Math.min(waited, 5 * USUAL_NAP);
       const nap = Math.max(SHORTEST_NAP, Math.min(waited / 10, USUAL_NAP), Math.min(waited / 100, LONGEST_NAP));
       Atomics.wait(alarm, 0, 0, nap);
       waited += nap;

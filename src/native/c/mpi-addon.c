@@ -1,6 +1,8 @@
 // Binds the few MPI calls that the ranks need. Messages are bytes on MPI_COMM_WORLD, and MPI's errors are fatal.
 #include <mpi.h>
 #include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
 
 #include "binding.h"
 
@@ -12,9 +14,34 @@ static int start(const Argument *in) {
   return MPI_Comm_size(MPI_COMM_WORLD, out + 1);
 }
 
-// (rank, bytes)
+// A message on its way, with its own copy of the bytes.
+typedef struct Parcel {
+  struct Parcel *next;
+  MPI_Request request;
+  char bytes[];
+} Parcel;
+
+static Parcel *parcels;
+
+// (rank, bytes): never blocks. MPI_Send may wait for a napping receiver, and rank 0 would wait for each in turn.
 static int send_bytes(const Argument *in) {
-  return MPI_Send(in[1].data, in[1].length, MPI_BYTE, in[0].number, 0, MPI_COMM_WORLD);
+  Parcel *parcel = malloc(sizeof(Parcel) + in[1].length);
+  if (!parcel) return failure = "out of memory for an MPI message", 0;
+  if (in[1].length) memcpy(parcel->bytes, in[1].data, in[1].length);
+  parcel->next = parcels;
+  parcels = parcel;
+  return MPI_Isend(parcel->bytes, in[1].length, MPI_BYTE, in[0].number, 0, MPI_COMM_WORLD, &parcel->request);
+}
+
+// Frees the messages that have gone, newest first. True while one has not.
+static int sending(const Argument *in) {
+  (void)in;
+  for (int gone = 1; parcels && gone;) {
+    Parcel *parcel = parcels;
+    MPI_Test(&parcel->request, &gone, MPI_STATUS_IGNORE);
+    if (gone) parcels = parcel->next, free(parcel);
+  }
+  return parcels != NULL;
 }
 
 // (out): true if a message waits, and then writes [its sender, its length]. Never blocks.
@@ -34,7 +61,7 @@ static int receive(const Argument *in) {
 }
 
 static int finish(const Argument *in) {
-  (void)in;
+  while (sending(in)) continue;
   return MPI_Finalize();
 }
 
@@ -43,6 +70,6 @@ static int abort_job(const Argument *in) { return MPI_Abort(MPI_COMM_WORLD, in[0
 
 NAPI_MODULE_INIT() {
   static const Kernel table[] = {{"start", start},   {"send", send_bytes}, {"probe", probe}, {"receive", receive},
-                                 {"finish", finish}, {"abort", abort_job}, {NULL, NULL}};
+                                 {"sending", sending}, {"finish", finish}, {"abort", abort_job}, {NULL, NULL}};
   return expose(env, exports, table);
 }
