@@ -7,7 +7,7 @@ export default {
   nodeArguments: ['--import=tsx'],
   // tsx does not load in ava's threads.
   workerThreads: false,
-  concurrency: 3,
+  concurrency: 2,
   sortTestFiles: (a, b) => waits(b) - waits(a) || a.localeCompare(b),
   timeout: '5m',
 };
