@@ -24,7 +24,7 @@ const NUMERICAL = ['macro', 'cell', 'fem', 'materials', 'mesh', 'linalg'];
 const layering = LAYERS.map((layer, k) => {
   const patterns = [
     {
-      regex: `^\\.\\./(${LAYERS.slice(0, k).join('|')})/`,
+      regex: `^(\\.\\./)+(${LAYERS.slice(0, k).join('|')})/`,
       message: 'Imports point down the layers: see docs/architecture.md.',
     },
     ...(NUMERICAL.includes(layer) ? [{ regex: '^node:', message: 'Numerical code touches no file or socket.' }] : []),

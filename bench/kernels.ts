@@ -23,10 +23,12 @@ function secondsOf(call: () => unknown): number {
   return (performance.now() - start) / 1000 / count;
 }
 
-function cellTrials(backend: Backend, dim: number): Trial[] {
+async function cellTrials(backend: Backend, dim: number): Promise<Trial[]> {
   const { scalar, lanes } = backend;
   const { width } = lanes;
-  const [{ cell }] = cellsOf(loadCase({ file: config(`paper-${dim}d-nonlinear.toml`), notify: console.error }).model);
+  const [{ cell }] = cellsOf(
+    (await loadCase({ file: config(`paper-${dim}d-nonlinear.toml`), notify: console.error })).model,
+  );
   const operators = operatorsOfCell(backend, cell);
   const { pattern, size, free, space } = operators;
   const [{ elements, material }] = cell.regions;
@@ -133,8 +135,8 @@ export async function kernels(): Promise<string> {
     const [peak, bandwidth] = peakOf(name);
     add('**peak**', number(peak), '', number(bandwidth));
     for (const [label, flops, bytes, call] of [
-      ...cellTrials(backend, 2),
-      ...cellTrials(backend, 3),
+      ...(await cellTrials(backend, 2)),
+      ...(await cellTrials(backend, 3)),
       ...reducedTrials(backend),
     ]) {
       const seconds = secondsOf(call);

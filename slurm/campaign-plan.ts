@@ -3,7 +3,7 @@ import { join, parse, resolve } from 'node:path';
 import { z } from 'zod';
 import { readToml } from '../src/case/files.js';
 import type { Overrides } from '../src/case/overrides.js';
-import { pathFrom } from '../src/case/regions.js';
+import { pathFrom } from '../src/case/context.js';
 import { table, validate } from '../src/case/validation.js';
 import { InputError } from '../src/errors.js';
 import { timeLimit } from './site.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { csvRow } from '../src/output/csv.js';
-import { largestDifference } from '../src/output/difference.js';
+import { largestDifference } from '../src/output/comparison.js';
 import { replaceFile } from '../src/output/disk.js';
 import { readRecord } from '../src/output/result-folder.js';
 import { planIn } from './campaign-plan.js';

@@ -60,8 +60,9 @@ function withoutModules(site: Site): Site {
 /** Validates a case, which also meshes it. */
 export async function prepareCase(site: Site, file: string, set: Overrides, dryRun: boolean): Promise<CaseReport> {
   const report = (await ask(dryRun ? withoutModules(site) : site, ['check', file, ...setFlags(set)])) as
-    CaseReport | { kind: 'mesh' };
-  if (report.kind === 'mesh') throw new InputError(`${file} is a mesh. Submit a case file that names it.`);
+    CaseReport | { kind: 'mesh' } | { kind: 'table' };
+  if (report.kind === 'mesh' || report.kind === 'table')
+    throw new InputError(`${file} is a ${report.kind}. Submit a case file that names it.`);
   return report;
 }
 

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { z } from 'zod';
 import { readToml } from '../src/case/files.js';
-import { pathFrom } from '../src/case/regions.js';
+import { pathFrom } from '../src/case/context.js';
 import { table, validate } from '../src/case/validation.js';
 import { InputError } from '../src/errors.js';
 import { packageRoot } from '../src/paths.js';

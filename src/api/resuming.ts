@@ -7,7 +7,7 @@ import {
   type Checkpoint,
   type ResultFolder,
 } from '../output/result-folder.js';
-import type { RunState } from './session.js';
+import type { RunState } from './run-state.js';
 
 export interface Intent {
   /** Goes on from the folder's checkpoint, if it has one. */

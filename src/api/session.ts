@@ -2,17 +2,21 @@ import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import type { Identity } from '../case/identity.js';
 import type { Case } from '../case/schema.js';
 import { messageOf } from '../errors.js';
-import type { CellModels, Choice } from '../macro/cell-models.js';
-import { Mesoscale, ToleranceMissed, type SavedMesoscale } from '../macro/mesoscale.js';
-import { cellsOf, columnsOf, stepsPerPeriod } from '../macro/model.js';
-import { simulationOf, timeLoop, type MacroState, type Simulation } from '../macro/simulation.js';
-import { PeriodWindow } from '../output/last-period.js';
-import type { ReductionRecord, RunRecord } from '../output/record.js';
+import type { CellModels } from '../macro/cell-models.js';
+import { Mesoscale } from '../macro/mesoscale.js';
+import { cellsOf, columnsOf } from '../macro/model.js';
+import { simulationOf, type Simulation } from '../macro/simulation.js';
+import { timeLoop } from '../macro/time-loop.js';
+import type { RunRecord } from '../output/record.js';
 import type { Checkpoint, ResultFolder } from '../output/result-folder.js';
 import { version } from '../paths.js';
 import type { Usage } from '../ranks/usage.js';
-import type { Ledger, Times } from './ledger.js';
+import { FieldOutput } from './field-output.js';
+import type { Ledger } from './ledger.js';
+import { reductionRecords } from './reduction-records.js';
+import type { RunState } from './run-state.js';
 import type { Schedule } from './schedule.js';
+import { iterationsOf, Tally } from './tally.js';
 
 export interface Progress {
   readonly step: number;
@@ -22,21 +26,11 @@ export interface Progress {
   readonly iterations: number;
 }
 
-/** What a checkpoint holds. It is a stored format: see docs/results.md. */
-export interface RunState {
-  readonly identity: Identity;
-  readonly iterations: number;
-  readonly times: Times;
-  /** The rows of globals.csv over the last period. */
-  readonly rows: (readonly number[])[];
-  readonly choices: Choice[];
-  readonly macro?: MacroState;
-  readonly mesoscale: SavedMesoscale;
-}
-
 export interface Setting {
   readonly entry: Case;
   readonly identity: Identity;
+  /** Of the case's dimensional analysis. */
+  readonly warnings: readonly string[];
   readonly models: CellModels;
   readonly folder: ResultFolder;
   readonly ledger: Ledger;
@@ -47,19 +41,13 @@ export interface Setting {
 
 /** Rank 0's part of one run, from t = 0 or from a checkpoint, until it is complete, stopped or failed. */
 export class Session {
-  private steps = 0;
-  private iterations = 0;
-  private readonly window: PeriodWindow;
+  private tally: Tally;
   private mesoscale: Mesoscale | undefined;
   /** The state after the last step, where rank 0 has it anyway. It becomes a checkpoint if the workers all go. */
   private unwritten: RunState | undefined;
 
   constructor(private readonly setting: Setting) {
-    const { model } = setting.models;
-    const { subject } = model;
-    const composites =
-      'composite' in subject ? ['cell'] : subject.regions.filter((region) => region.composite).map(({ name }) => name);
-    this.window = new PeriodWindow(columnsOf(model), stepsPerPeriod(model.time), composites);
+    this.tally = new Tally(setting.models.model);
   }
 
   async run(checkpoint?: Checkpoint<RunState>): Promise<RunRecord> {
@@ -82,75 +70,83 @@ export class Session {
         throw error;
       }
     }
-    return this.close(this.steps === models.model.time.steps ? 'complete' : 'stopped');
+    for (const warning of this.tally.warnings()) this.setting.notify(`Warning: ${warning}`);
+    return this.close(this.tally.complete ? 'complete' : 'stopped');
   }
 
   private adopt({ step, state }: Checkpoint<RunState>): void {
-    [this.steps, this.iterations, this.window.rows] = [step, state.iterations, state.rows];
-    this.setting.models.choices = state.choices;
-    this.setting.ledger.carry(state.times);
+    const { entry, models, ledger, notify } = this.setting;
+    this.tally = new Tally(models.model, step, state);
+    models.choices = state.choices;
+    ledger.carry(state.times);
+    const wanted = entry.output.cells ?? ('cell' in entry && entry.output.fields_every);
+    if (wanted && state.choices.some(({ modal, modalBasis }) => modal && !modalBasis))
+      notify('This checkpoint cannot give the fields inside linear cells. For those, start again with --force.');
   }
 
   /** All results of a run come from one model of each cell, so a better model starts again from t = 0. */
   private async marchWithinTolerance(resumed?: RunState): Promise<void> {
-    const { models, folder, ledger, notify } = this.setting;
+    const { entry, models, folder, ledger, notify } = this.setting;
     for (let state = resumed; ; state = undefined) {
       const mesoscale = (this.mesoscale = await Mesoscale.create(models));
       const simulation = simulationOf(models.model, models.backend, mesoscale);
       if (state) mesoscale.restore(state.mesoscale);
       if (state?.macro) simulation.restore?.(state.macro);
+      const fields = new FieldOutput(models, mesoscale.cells, folder, entry.output.fields_every, state?.peaks);
       try {
-        await this.march(simulation, mesoscale);
+        if (!this.tally.complete) await this.march(simulation, mesoscale, fields);
+        fields.writeMaps();
         return;
       } catch (error) {
-        if (!(error instanceof ToleranceMissed)) throw error;
+        const miss = mesoscale.missOf(error);
+        if (!miss) throw error;
         this.unwritten = undefined;
         ledger.enter('setup');
-        notify(`At step ${this.steps + 1} ${error.message}. The run will start again with a better model.`);
+        notify(`At step ${this.tally.steps + 1} ${miss.message}. The run will start again with a better model.`);
         await mesoscale.release();
-        await models.train(error.composite, this.steps + 1);
+        await models.train(miss.composite, this.tally.time + models.model.time.dt);
         folder.start(columnsOf(models.model));
-        [this.steps, this.iterations, this.window.rows] = [0, 0, []];
+        this.tally = new Tally(models.model);
       }
     }
   }
 
-  private async march(simulation: Simulation, mesoscale: Mesoscale): Promise<void> {
+  private async march(simulation: Simulation, mesoscale: Mesoscale, fields: FieldOutput): Promise<void> {
     const { entry, models, folder, ledger, schedule, onStep } = this.setting;
     const { time } = models.model;
     await mesoscale.cells.ready();
     // The first step still counts as set-up: it builds the first factors, and warms up every rank.
     schedule.startSteps();
-    for await (const result of timeLoop(simulation, time, this.steps)) {
-      // A linear cell is solved directly, and has no history.
-      const iterations = result.history.length > 0 ? result.history.length - 1 : 1;
+    const { tally } = this;
+    for await (const solved of timeLoop(simulation, models.model, tally.steps, tally.lastDt)) {
       ledger.enter('output');
+      const result = { ...solved, values: [...solved.values, ...(await fields.probe(solved))] };
       this.unwritten = undefined;
       folder.addStep(result);
-      this.window.add(result.values);
-      [this.steps, this.iterations] = [result.step, this.iterations + iterations];
-      onStep?.({ step: result.step, steps: time.steps, time: result.time, iterations });
+      tally.add(result);
+      await fields.add(result, tally.complete);
+      onStep?.({ step: result.step, steps: time.steps, time: result.time, iterations: iterationsOf(result) });
       // Signals are heard only between turns of the event loop.
       await yieldToEvents();
-      const last = schedule.shouldStop() || result.step === time.steps;
+      const last = schedule.shouldStop() || tally.complete;
       if (last || schedule.checkpointIsDue(result.step, entry.output.checkpoint_every)) {
         await schedule.timeCheckpoint(async () => {
-          this.unwritten = await this.stateOf(simulation, mesoscale);
+          this.unwritten = await this.stateOf(simulation, mesoscale, fields);
           this.writeCheckpoint();
           folder.writeRecord(this.record('running'));
         });
-      } else if (models.ranks.elastic) this.unwritten = await this.stateOf(simulation, mesoscale);
+      } else if (models.ranks.elastic) this.unwritten = await this.stateOf(simulation, mesoscale, fields);
       if (last) return;
       ledger.enter();
     }
   }
 
-  private async stateOf(simulation: Simulation, mesoscale: Mesoscale): Promise<RunState> {
+  private async stateOf(simulation: Simulation, mesoscale: Mesoscale, { peaks }: FieldOutput): Promise<RunState> {
     const { identity, models, ledger } = this.setting;
     return {
       identity,
-      iterations: this.iterations,
-      rows: [...this.window.rows],
+      ...this.tally.save(),
+      peaks,
       choices: models.choices,
       macro: simulation.save?.(),
       mesoscale: await mesoscale.save(),
@@ -161,7 +157,7 @@ export class Session {
   private writeCheckpoint(): void {
     const { unwritten } = this;
     this.unwritten = undefined;
-    if (unwritten) this.setting.folder.addCheckpoint(this.steps, unwritten);
+    if (unwritten) this.setting.folder.addCheckpoint(this.tally.steps, unwritten);
   }
 
   private async close(status: RunRecord['status'], error?: string): Promise<RunRecord> {
@@ -171,23 +167,6 @@ export class Session {
     const record = { ...this.record(status, await models.ranks.finish()), ranks, error };
     folder.writeRecord(record);
     return record;
-  }
-
-  private reductions(): Record<string, ReductionRecord> {
-    const { models } = this.setting;
-    const reduced = models.composites.filter(
-      (composite) => !models.choiceOf(composite).modal && models.model.reductionTolerance > 0,
-    );
-    return Object.fromEntries(
-      reduced.map((composite): [string, ReductionRecord] => {
-        const { trained: { model } = {}, trainings } = models.choiceOf(composite);
-        const errors = (model && this.mesoscale?.observedErrors(composite)) ?? { B: 0, dB: 0, joule: 0, magnetic: 0 };
-        const points = model?.cubatures.reduce((sum, { weights }) => sum + weights.length, 0) ?? 0;
-        const sizes = { modes: model ? model.size - model.dim : 0, points };
-        const observed = { observed_error: Math.max(...Object.values(errors)), observed_errors: errors };
-        return [composite.name, { order: model ? 'reduced' : 'full', trainings, ...sizes, ...observed }];
-      }),
-    );
   }
 
   private record(status: RunRecord['status'], others: readonly Usage[] = []): RunRecord {
@@ -203,8 +182,8 @@ export class Session {
       kernels: backend.name,
       cholmod: backend.cholmod !== undefined,
       cells: cellsOf(model).length,
-      steps: this.steps,
-      macro_iterations: this.iterations,
+      ...this.tally.summary(),
+      warnings: [...this.setting.warnings, ...this.tally.warnings()],
       ...ledger.accounts(others, this.mesoscale?.cells.moved ?? 0),
       by_rank: ranks.all.map((member) => ({
         rank: member.link.rank,
@@ -212,8 +191,7 @@ export class Session {
         setup_s: member.seconds.setup,
         cells_s: member.seconds.cells,
       })),
-      last_period: this.window.summary(),
-      reduction: this.reductions(),
+      reduction: reductionRecords(models, this.mesoscale),
       case: entry,
       identity,
     };

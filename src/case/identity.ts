@@ -1,6 +1,8 @@
 import { createHash } from 'node:crypto';
 import type { MeshedCell } from '../cell/model.js';
-import { cellsOf, type Model } from '../macro/model.js';
+import { compositesOf, type Model } from '../macro/model.js';
+import type { Waveform } from '../macro/waveform.js';
+import type { Law } from '../materials/law.js';
 import type { Case } from './schema.js';
 
 /** Keys of a case → digests of what they hold. Stored runs rely on these staying as they are. */
@@ -16,22 +18,31 @@ function digest(...parts: unknown[]): string {
   return hash.digest('hex').slice(0, 16);
 }
 
+/** Single precision, so that the last bits of another machine's functions do not count. */
+const roundedCurve = (law?: Law): Float32Array[] =>
+  law?.curve ? [Float32Array.from(law.curve.filter((_, k) => k % 4 === 0))] : [];
+
+const valuesOf = (wave: Waveform): unknown[] =>
+  'times' in wave ? [wave.times, wave.values, wave.repeats] : [wave.amplitude, wave.offset, wave.phaseDegrees];
+
 /** A cell's mesh and materials, whatever their files and names. */
 export function fingerprintOf({ mesh, regions }: MeshedCell): string {
   const laws = regions.map(({ elements, material: { conductivity, law } }) =>
-    digest(conductivity, law.chi, law.saturation, elements),
+    digest(conductivity, law.chi, law.saturation, elements, ...roundedCurve(law)),
   );
   return digest(mesh.unit, mesh.points, mesh.elements, laws.sort());
 }
 
 /** All that a run's state depends on. The end time, tolerances, backend and paths are free to change. */
-export function identityOf(entry: Case, model: Model): Identity {
+export function identityOf(entry: Case, model: Model, tables: ReadonlyMap<string, Law>): Identity {
   const { subject, time } = model;
   const parts: [string, string][] = [];
   const addMaterials = (regions: Record<string, string>): void => {
     for (const name of Object.values(regions)) {
       const material = Object.hasOwn(entry.materials, name) ? entry.materials[name] : undefined;
       if (material?.law === 'cell') addMaterials(material.regions);
+      else if (material?.law === 'table')
+        parts.push([`materials.${name}`, digest(material.conductivity, ...roundedCurve(tables.get(name)))]);
       else if (material?.law === 'frohlich-kennelly') {
         parts.push([
           `materials.${name}`,
@@ -42,7 +53,7 @@ export function identityOf(entry: Case, model: Model): Identity {
     }
   };
   addMaterials('cell' in entry ? { cell: entry.cell.material } : entry.regions);
-  for (const { name, cell } of new Set(cellsOf(model))) {
+  for (const { name, cell } of compositesOf(model)) {
     const material = entry.materials[name];
     const members = cell.regions.map(({ elements }) => elements);
     parts.push([`materials.${name}.mesh`, digest(cell.mesh.unit, cell.mesh.points, cell.mesh.elements, members)]);
@@ -50,10 +61,7 @@ export function identityOf(entry: Case, model: Model): Identity {
   }
 
   if ('composite' in subject) {
-    parts.push([
-      'cell.field',
-      digest(subject.field.map(({ amplitude, offset, phaseDegrees }) => [amplitude, offset, phaseDegrees])),
-    ]);
+    parts.push(['cell.field', digest(subject.field.map(valuesOf))]);
   } else if ('coils' in entry) {
     const { topology, fixedEdges } = subject.space.domain;
     const { unit, points, elements } = topology.mesh;
@@ -72,10 +80,14 @@ export function identityOf(entry: Case, model: Model): Identity {
       ['boundaries', digest(fixedEdges)],
       ['coils', digest(Object.keys(entry.coils))],
     );
-    for (const [name, { go, return: back, region, through, direction, current }] of Object.entries(entry.coils)) {
+    for (const { name, drive, seriesResistance } of subject.coils) {
+      const coil = entry.coils[name];
+      const { go, return: back, region, through, direction } = coil;
+      const source = seriesResistance === undefined ? [] : [{ seriesResistance }];
+      const wires = coil.kind === 'stranded' ? [coil.turns, coil.resistance, coil.fill] : [];
       parts.push([
         `coils.${name}`,
-        digest(go, back, region, through, direction, current.amplitude, current.offset, current.phase_deg),
+        digest(go, back, region, through, direction, ...valuesOf(drive), ...source, ...wires),
       ]);
     }
   }
@@ -84,6 +96,9 @@ export function identityOf(entry: Case, model: Model): Identity {
     ['solver.cell_model', digest(model.settings.cellModel)],
     ['solver.reduction_tolerance', digest(model.reductionTolerance)],
   );
+  if (entry.time.integrator === 'bdf2') parts.push(['time.integrator', digest('bdf2')]);
+  // They are columns of globals.csv.
+  if (model.probes.length > 0) parts.push(['output.probes', digest(entry.output.probes)]);
   return Object.fromEntries(parts);
 }
 

@@ -1,40 +1,63 @@
 import { isLinearCell, type SolverSettings } from '../cell/model.js';
-import { cellsOf, type DrivenCellModel, type Model, type TimeGrid } from '../macro/model.js';
+import { loadBackend } from '../fem/backend.js';
+import { compositesOf, drivesOf, type DrivenCellModel, type Model } from '../macro/model.js';
+import { MOST_CORNERS, timeGrid, type TimeGrid } from '../macro/time-grid.js';
+import { isPeriodic, type Waveform } from '../macro/waveform.js';
+import { refuse, type Context } from './context.js';
 import { loadDevice } from './device.js';
+import { bandwidth, loadField, type Clock } from './drives.js';
 import { readToml } from './files.js';
+import { identityOf, type Identity } from './identity.js';
 import { Materials } from './materials.js';
 import { readReducedModel } from './model-store.js';
 import { applyOverrides, type Overrides } from './overrides.js';
-import { refuse, type Context } from './regions.js';
+import { loadPoints } from './points.js';
 import { cellCase, deviceCase, type Case, type CellCase } from './schema.js';
 import { validate } from './validation.js';
 
-function timeGrid(context: Context, { frequency, steps_per_period, periods, end, steps }: Case['time']): TimeGrid {
+/** The length and the number of the even steps. */
+function evenSteps(
+  context: Context,
+  { frequency, steps_per_period, periods, end, steps }: Case['time'],
+): [number, number] {
   if (steps_per_period !== undefined && periods !== undefined && (end ?? steps) === undefined) {
-    const count = Math.max(1, Math.ceil(periods * steps_per_period - 1e-6));
-    return { frequency, dt: 1 / (frequency * steps_per_period), steps: count };
+    if (periods * steps_per_period > 1e9) refuse(context, 'time.periods', 'the limit is a billion steps.');
+    return [1 / (frequency * steps_per_period), Math.max(1, Math.ceil(periods * steps_per_period - 1e-6))];
   }
-  if (end !== undefined && steps !== undefined && (steps_per_period ?? periods) === undefined) {
-    return { frequency, dt: end / steps, steps };
-  }
+  if (end !== undefined && steps !== undefined && (steps_per_period ?? periods) === undefined)
+    return [end / steps, steps];
   return refuse(context, 'time', 'give either "steps_per_period" and "periods", or "end" and "steps".');
 }
 
-function solverSettings({
-  scheme,
-  cell_model,
-  backend,
-  tolerance,
-  max_iterations,
-  paper,
-}: Case['solver']): SolverSettings {
-  const { cell_residual: cellResidual, ...tests } = paper;
+function loadTime(context: Context, entry: Case['time'], drives: readonly Waveform[]): TimeGrid {
+  const { frequency, until_periodic: untilPeriodic } = entry;
+  const [dt, count] = evenSteps(context, entry);
+  const grid =
+    timeGrid(frequency, dt, count, drives) ??
+    refuse(
+      context,
+      'time',
+      `the drives have more than ${MOST_CORNERS / 1e6} million corners in this time. Make the run shorter.`,
+    );
+  if (grid.steps > 3 * count)
+    context.notify(`The corners of the drives add ${grid.steps - count} steps to the ${count} even ones.`);
+  if (untilPeriodic !== undefined && entry.periods === undefined)
+    refuse(context, 'time.until_periodic', 'give "steps_per_period", and "periods" as the most to run.');
+  if (untilPeriodic !== undefined && !drives.every((drive) => isPeriodic(drive, frequency)))
+    refuse(context, 'time.until_periodic', 'a table does not repeat at time.frequency. Let it span one period.');
+  return { ...grid, untilPeriodic };
+}
+
+function solverSettings({ solver, time }: Case): SolverSettings {
+  const { scheme, cell_model: cellModel, backend, tolerance, max_iterations: maxIterations } = solver;
+  const { cell_residual: cellResidual, ...tests } = solver.paper;
   return {
     scheme,
-    cellModel: cell_model,
+    cellModel,
+    integrator: time.integrator,
     backend,
     tolerance,
-    maxIterations: max_iterations,
+    maxIterations,
     paper: { ...tests, cellResidual },
   };
 }
@@ -43,22 +66,12 @@ function loadDrivenCell(
   context: Context,
   { material, field }: CellCase['cell'],
   materials: Materials,
+  clock: Clock,
 ): DrivenCellModel {
-  const composite = materials.get('cell.material', material);
+  const composite = materials.get('cell.material', material, undefined, bandwidth(field, clock));
   if ('law' in composite)
     refuse(context, 'cell.material', `"${material}" is not a cell. Name a material with law = "cell".`);
-  const { dim } = composite.cell.mesh;
-  for (const key of ['amplitude', 'offset', 'phase_deg'] as const) {
-    if (field[key].length < dim) refuse(context, `cell.field.${key}`, 'the cell is 3D, so give three components.');
-    if (key !== 'phase_deg' && field[key].slice(dim).some((z) => z !== 0)) {
-      refuse(context, `cell.field.${key}`, 'the field of a 2D cell lies in its plane. Set the z component to 0.');
-    }
-  }
-  const components = field.amplitude.slice(0, dim);
-  return {
-    composite,
-    field: components.map((amplitude, a) => ({ amplitude, offset: field.offset[a], phaseDegrees: field.phase_deg[a] })),
-  };
+  return { composite, field: loadField(context, field, clock, composite.cell.mesh.dim) };
 }
 
 /** Newton's method need not be more than this many times as exact as reduced cells. */
@@ -66,7 +79,7 @@ const NEWTON_MARGIN = 100;
 
 function withReduction({ notify }: Context, model: Model, reductionTolerance: number): Model {
   const { settings } = model;
-  const nonlinear = [...new Set(cellsOf(model))].filter(({ cell }) => !isLinearCell(cell));
+  const nonlinear = compositesOf(model).filter(({ cell }) => !isLinearCell(cell));
   if (reductionTolerance === 0 || nonlinear.length === 0) return model;
   if (settings.scheme === 'paper' || settings.cellModel === 'static') {
     notify("The paper's scheme and static cells run at full order, so solver.reduction_tolerance has no effect.");
@@ -78,21 +91,41 @@ function withReduction({ notify }: Context, model: Model, reductionTolerance: nu
   return { ...model, reductionTolerance, settings: { ...settings, tolerance } };
 }
 
-/** Reads a case and its meshes, and checks all that can be checked without solving. `entry` is the case with its defaults. */
-export function loadCase(context: Context, overrides: Overrides = {}): { entry: Case; model: Model } {
-  const content = readToml(context.file);
+/** A case with its defaults. No other file is read. */
+export function readCase({ file, notify }: Context, overrides: Overrides = {}): Case {
+  const content = readToml(file, undefined, notify);
   applyOverrides(content, overrides);
-  const entry = validate<Case>('cell' in content ? cellCase : deviceCase, content, context.file);
-  const time = timeGrid(context, entry.time);
+  return validate<Case>('cell' in content ? cellCase : deviceCase, content, file);
+}
+
+export interface LoadedCase {
+  readonly entry: Case;
+  readonly model: Model;
+  readonly identity: Identity;
+}
+
+/** Reads a case, its meshes and its tables, and checks all that can be checked without solving. */
+export async function loadCase(context: Context, overrides?: Overrides): Promise<LoadedCase> {
+  const entry = readCase(context, overrides);
+  const [dt, count] = evenSteps(context, entry.time);
+  const clock = { frequency: entry.time.frequency, end: dt * count };
   const materials = new Materials(context, entry.materials);
+  // Only the current of a stranded coil in 3D takes a solve, so other cases are checked without building an addon.
+  const winds =
+    'coils' in entry && Object.values(entry.coils).some(({ kind, region }) => kind === 'stranded' && region);
+  const libraries = await loadBackend(winds && entry.solver.backend !== 'reference' ? 'auto' : 'reference');
   const subject =
-    'cell' in entry ? loadDrivenCell(context, entry.cell, materials) : loadDevice(context, entry, materials);
-  return {
-    entry,
-    model: withReduction(
-      context,
-      { subject, time, settings: solverSettings(entry.solver), reductionTolerance: 0 },
-      entry.solver.reduction_tolerance,
-    ),
+    'cell' in entry
+      ? loadDrivenCell(context, entry.cell, materials, clock)
+      : loadDevice(context, entry, materials, clock, libraries);
+  const time = loadTime(context, entry.time, drivesOf(subject));
+  const exact = {
+    subject,
+    time,
+    ...loadPoints(context, entry.output, subject),
+    settings: solverSettings(entry),
+    reductionTolerance: 0,
   };
+  const model = withReduction(context, exact, entry.solver.reduction_tolerance);
+  return { entry, model, identity: identityOf(entry, model, materials.tables) };
 }

@@ -1,6 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { createHash, randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
 import { codeOf, InputError } from '../errors.js';
@@ -20,7 +20,7 @@ function isFile(path: string): boolean {
 }
 
 /** A script, and every file that it or the scripts it includes name in quotes. */
-function sourcesOf(script: string, referrer: string, found = new Map<string, Buffer>()): Map<string, Buffer> {
+export function sourcesOf(script: string, referrer: string, found = new Map<string, Buffer>()): Map<string, Buffer> {
   const bytes = readInput(script, referrer);
   found.set(resolve(script), bytes);
   if (/\.(msh|step|stp|brep|iges|igs|stl|pos)$/i.test(script)) return found;
@@ -57,6 +57,21 @@ export function meshScript(
       assertSettable(name, sources, script, referrer);
       return [typeof parameters[name] === 'number' ? '-setnumber' : '-setstring', name, String(parameters[name])];
     });
+  return meshSources(sources, settings, `${referrer}.file`, notify, script);
+}
+
+/** The same for a script that is no file. */
+export function meshText(text: string, referrer: string, notify: (text: string) => void): string {
+  return meshSources([Buffer.from(text)], [], referrer, notify);
+}
+
+function meshSources(
+  sources: Buffer[],
+  settings: string[],
+  referrer: string,
+  notify: (text: string) => void,
+  script?: string,
+): string {
   const hash = sources.reduce(
     (sum, bytes) => sum.update(bytes).update('\0'),
     createHash('sha256').update(JSON.stringify(settings)),
@@ -65,28 +80,32 @@ export function meshScript(
   const target = join(folder, `${hash.digest('hex').slice(0, 24)}.msh`);
   if (existsSync(target)) return target;
 
-  notify(`Meshing ${basename(script)} with Gmsh.`);
+  notify(`Meshing ${script ? basename(script) : 'the cell'} with Gmsh.`);
   mkdirSync(folder, { recursive: true });
   const partial = join(folder, `${randomUUID()}.msh`);
   // A Gmsh built with MPI must not take itself for a rank of the job that runs it.
   const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(OMPI|PMIX?|SLURM)_/.test(name)));
+  const geo = script ?? `${partial}.geo`;
   try {
+    if (!script) writeFileSync(geo, sources[0]);
     const flags = ['-3', '-v', '2', '-format', 'msh41', '-bin', '-o', partial, ...settings];
-    const gmsh = spawnSync(gmshCommand(), [resolve(script), ...flags], { encoding: 'utf8', env, maxBuffer: 2 ** 28 });
+    const gmsh = spawnSync(gmshCommand(), [resolve(geo), ...flags], { encoding: 'utf8', env, maxBuffer: 2 ** 28 });
     if (codeOf(gmsh.error) === 'ENOENT') {
       throw new InputError(
-        `${referrer}.file: ${script} needs Gmsh, which is not installed. Install it, name it in MESOFLUX_GMSH, or give a .msh file.`,
+        `${referrer}: ${script ?? 'a packing'} needs Gmsh, which is not installed. Install it, name it in MESOFLUX_GMSH, or give a .msh file.`,
       );
     }
     const errors = stripVTControlCharacters(`${gmsh.stdout}\n${gmsh.stderr}`).match(/^Error.*/gm) ?? [];
     if (gmsh.status !== 0 || errors.length > 0 || !existsSync(partial)) {
       const report =
         errors.slice(0, 5).join('\n') || (gmsh.error?.message ?? `It ended with ${gmsh.signal ?? gmsh.status}.`);
-      throw new InputError(`${script}: Gmsh could not mesh it.\n${report}`);
+      throw new InputError(
+        `${script ?? referrer}: Gmsh could not mesh it.${script ? '' : ' Try another seed.'}\n${report}`,
+      );
     }
     renameSync(partial, target);
   } finally {
-    rmSync(partial, { force: true });
+    for (const file of [partial, `${partial}.geo`]) rmSync(file, { force: true });
   }
   return target;
 }

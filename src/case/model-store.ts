@@ -6,6 +6,7 @@ import type { ModelStore } from '../macro/cell-models.js';
 import type { Composite } from '../macro/model.js';
 import { readArchive, writeArchive } from '../output/archive.js';
 import { fingerprintOf } from './identity.js';
+import { trainedShape } from './stored-shapes.js';
 
 const FORMAT = { kind: 'reduced model', version: 1 };
 
@@ -29,6 +30,7 @@ export function readReducedModel({ name, cell, modelFile }: Composite): TrainedC
   }
   if (stored.fingerprint !== fingerprintOf(cell))
     refuse(`${modelFile} is stale: it was built for another cell mesh or other materials.`);
+  if (!trainedShape(cell).safeParse(stored).success) refuse(`${modelFile} is damaged: it does not fit the cell.`);
   return { model: stored.model, basis: stored.basis };
 }
 

@@ -1,32 +1,22 @@
-import { dirname, isAbsolute, join } from 'node:path';
-import { InputError } from '../errors.js';
 import { groupedMesh, type Group, type GroupedMesh } from '../mesh/groups.js';
 import { elementCount, nodesOf, placeOf } from '../mesh/mesh.js';
 import { parseMsh } from '../mesh/msh.js';
 import { assertSound } from '../mesh/soundness.js';
 import { topologyOf, type Topology } from '../mesh/topology.js';
+import { pathFrom, refuse, type Context } from './context.js';
 import { readInput, withoutUtf16 } from './files.js';
 import { meshScript } from './meshing.js';
-import type { MeshEntry } from './schema.js';
-
-const METRES = { m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6 };
-
-/** The case file being loaded, and where to send notices. */
-export interface Context {
-  readonly file: string;
-  readonly notify: (text: string) => void;
-}
+import { METRES, type MeshEntry } from './schema.js';
+import { suggestion } from './suggest.js';
 
 export interface LoadedMesh extends GroupedMesh {
   readonly topology: Topology;
 }
 
-export function refuse({ file }: Context, key: string, problem: string): never {
-  throw new InputError(`${file}: ${key}: ${problem}`);
-}
-
-export function pathFrom(context: Pick<Context, 'file'>, file: string): string {
-  return isAbsolute(file) ? file : join(dirname(context.file), file);
+export function checked(grouped: GroupedMesh): LoadedMesh {
+  const topology = topologyOf(grouped.mesh);
+  assertSound(topology);
+  return { ...grouped, topology };
 }
 
 /** Reads or makes the mesh that the table at `key` names, and checks it. */
@@ -38,10 +28,10 @@ export function loadMesh(context: Context, key: string, { file, unit, parameters
   }
   const referrer = `${context.file}: ${key}`;
   const meshed = isScript ? meshScript(path, parameters ?? {}, referrer, context.notify) : path;
-  const grouped = groupedMesh(parseMsh(withoutUtf16(readInput(meshed, `${referrer}.file`)), path), METRES[unit]);
-  const topology = topologyOf(grouped.mesh);
-  assertSound(topology);
-  return { ...grouped, topology };
+  const read = parseMsh(withoutUtf16(readInput(meshed, `${referrer}.file`)), path);
+  if (read.curved)
+    context.notify(`${path} has higher-order elements. Only their corners are used, so curved sides become flat.`);
+  return checked(groupedMesh(read, METRES[unit]));
 }
 
 const nameOf = ({ name, tag }: Group): string => (name === undefined ? String(tag) : `"${name}" (${tag})`);
@@ -60,7 +50,14 @@ export function findGroup(
   const known = groups.map(nameOf).join(', ') || 'none';
   return (
     groups.find((group) => String(group.tag) === name) ??
-    refuse(context, key, `${loaded.mesh.source} has no "${name}" among its ${kind}. It has: ${known}.`)
+    refuse(
+      context,
+      key,
+      `${loaded.mesh.source} has no "${name}" among its ${kind}. It has: ${known}.${suggestion(
+        name,
+        groups.flatMap((group) => group.name ?? []),
+      )}`,
+    )
   );
 }
 
@@ -89,7 +86,7 @@ export function partitionMesh(context: Context, key: string, loaded: GroupedMesh
     context,
     key,
     missing.length > 0
-      ? `give a material to ${missing.join(', ')} of ${mesh.source}.`
+      ? `give a material to ${missing.join(', ')} of ${mesh.source}. Its regions are: ${regions.map(nameOf).join(', ')}.`
       : `the elements of ${mesh.source} at ${placeOf(mesh, nodesOf(mesh, left))} are in no physical group. Add one in Gmsh.`,
   );
 }

@@ -8,46 +8,118 @@ const vector = z.array(z.number()).min(2).max(3);
 const groupName = z.union([z.string(), z.int().transform(String)], {
   error: 'must be the name or number of a physical group',
 });
-const groupNames = z.preprocess(
-  (value) => (Array.isArray(value) || value === undefined ? value : [value]),
-  z.array(groupName),
-);
+const oneOrMore = <Item>(item: z.ZodType<Item>): z.ZodType<Item[]> =>
+  z.preprocess((value) => (Array.isArray(value) || value === undefined ? value : [value]), z.array(item));
+const groupNames = oneOrMore(groupName);
 const regions = z.record(z.string(), z.string());
 
+export const METRES = { m: 1, cm: 1e-2, mm: 1e-3, um: 1e-6 };
+const unit = z.enum(['m', 'cm', 'mm', 'um']);
 const meshFile = {
   file: z.string(),
-  unit: z.enum(['m', 'cm', 'mm', 'um']),
+  unit,
   parameters: z.record(z.string(), z.union([z.number(), z.string()], { error: 'must be a number or text' })).optional(),
 };
 
+const dimension = z.literal([2, 3]).optional();
+const ready = {
+  size: z.number().min(1e-12).max(1e9),
+  unit,
+  fill: z.number().min(1e-4).max(0.9999),
+  refine: z.number().min(0.25).max(4).default(1),
+  dimension,
+};
+const cellMesh = z.discriminatedUnion('shape', [
+  table({ ...meshFile, dimension, shape: z.literal('file').optional() }),
+  table({ shape: z.enum(['disc', 'ball', 'square', 'cube']), ...ready }),
+  table({ shape: z.literal('lamination'), ...ready, normal: z.enum(['x', 'y', 'z']) }),
+  table({
+    shape: z.literal('packing'),
+    ...ready,
+    grains: z.int().min(2).max(200).default(8),
+    seed: z
+      .int()
+      .min(0)
+      .max(2 ** 31 - 1)
+      .default(1),
+    spread: z.number().min(0).max(0.6).default(0),
+  }),
+]);
+
+const tableFile = {
+  file: z.string(),
+  units: z.array(z.string()).length(2).optional(),
+  decimal: z.enum(['.', ',']).optional(),
+};
+export const curveFile = {
+  ...tableFile,
+  columns: z
+    .array(z.enum(['H', 'B', 'J', 'M', '']))
+    .min(2)
+    .optional(),
+};
+
 const conductivity = z.number().nonnegative().default(0);
-const material = z.discriminatedUnion(
-  'law',
-  [
-    table({ law: z.literal('linear').default('linear'), conductivity, relative_permeability: positive.default(1) }),
-    table({
-      law: z.literal('frohlich-kennelly'),
-      conductivity,
-      relative_permeability: z.number().min(1),
-      saturation: positive,
-    }),
-    table({ law: z.literal('cell'), mesh: table(meshFile), regions, reduced_model: z.string().min(1).optional() }),
-  ],
-  {
-    error: ({ input }) => (typeof input === 'object' ? 'must be "linear", "frohlich-kennelly" or "cell"' : undefined),
-  },
+const material = z.discriminatedUnion('law', [
+  table({ law: z.literal('linear').default('linear'), conductivity, relative_permeability: positive.default(1) }),
+  table({
+    law: z.literal('frohlich-kennelly'),
+    conductivity,
+    relative_permeability: z.number().min(1),
+    saturation: positive,
+  }),
+  table({ law: z.literal('table'), conductivity, ...curveFile }),
+  table({ law: z.literal('cell'), mesh: cellMesh, regions, reduced_model: z.string().min(1).optional() }),
+]);
+
+const column = z.union([z.string(), z.int().min(1)], { error: "must be a column's name, or its number from 1" });
+const pulses = {
+  duty: z.number().gt(0).lt(1).default(0.5),
+  pulses: z.int().min(1).max(1e5).default(1),
+  modulation: z.number().min(0).max(1).default(0),
+};
+const tabulated = {
+  ...tableFile,
+  time_column: column.optional(),
+  column: oneOrMore(column).optional(),
+  repeat: z.boolean().optional(),
+};
+
+const level = { amplitude: z.number(), phase_deg: z.number().default(0), offset: z.number().default(0) };
+const drive = z.preprocess(
+  (value) => (typeof value === 'number' ? { waveform: 'sine', amplitude: 0, offset: value } : value),
+  z.discriminatedUnion('waveform', [
+    table({ waveform: z.enum(['sine', 'triangle', 'square']), ...level }),
+    table({ waveform: z.literal('pwm'), ...level, ...pulses }),
+    table({ waveform: z.literal('table'), ...tabulated, amplitude: z.number().default(1), offset: level.offset }),
+  ]),
 );
 
-const waveform = z.literal('sine');
-const coil = table({
-  kind: z.literal('massive').default('massive'),
+const point = z.array(z.number()).length(3);
+const resistance = z.number().nonnegative().optional();
+const connection = {
   go: groupNames.optional(),
   return: groupNames.optional(),
   region: groupNames.optional(),
-  through: z.array(z.number()).length(3).optional(),
-  direction: z.array(z.number()).length(3).optional(),
-  current: table({ waveform, amplitude: z.number(), phase_deg: z.number().default(0), offset: z.number().default(0) }),
-});
+  through: point.optional(),
+  direction: point.optional(),
+  current: drive.optional(),
+  voltage: drive.optional(),
+  series_resistance: resistance,
+  load: z
+    .union([z.number().nonnegative(), z.literal('open')], { error: 'must be a resistance in ohms, or "open"' })
+    .optional(),
+};
+const coil = z.discriminatedUnion('kind', [
+  table({ kind: z.literal('massive').default('massive'), ...connection }),
+  table({
+    kind: z.literal('stranded'),
+    ...connection,
+    turns: z.number().min(0.01).max(1e6),
+    resistance,
+    fill: positive.max(1).optional(),
+  }),
+]);
 
 const stepCount = z.int().min(1).max(1e9);
 const time = table({
@@ -56,6 +128,8 @@ const time = table({
   periods: positive.optional(),
   end: positive.optional(),
   steps: stepCount.optional(),
+  integrator: z.enum(['backward-euler', 'bdf2']).default('backward-euler'),
+  until_periodic: positive.lt(1).optional(),
 });
 
 const test = (value: number): z.ZodDefault<z.ZodNumber> => z.number().min(0).lt(1).default(value);
@@ -79,7 +153,12 @@ const common = {
   materials: z.record(z.string(), material).default({}),
   time,
   solver: solver.prefault({}),
-  output: table({ checkpoint_every: stepCount.optional() }).prefault({}),
+  output: table({
+    checkpoint_every: stepCount.optional(),
+    fields_every: stepCount.optional(),
+    cells: z.array(vector).max(1000).optional(),
+    probes: z.record(z.string(), vector).optional(),
+  }).prefault({}),
 };
 
 export const deviceCase = table({
@@ -93,16 +172,16 @@ export const deviceCase = table({
 const phases = z.union([z.number().transform((phase) => [phase, phase, phase]), vector], {
   error: 'must be a number, or one for each axis',
 });
+const levels = { amplitude: vector, phase_deg: phases.default([0, 0, 0]), offset: vector.default([0, 0, 0]) };
 export const cellCase = table({
   ...common,
   cell: table({
     material: z.string(),
-    field: table({
-      waveform,
-      amplitude: vector,
-      phase_deg: phases.default([0, 0, 0]),
-      offset: vector.default([0, 0, 0]),
-    }),
+    field: z.discriminatedUnion('waveform', [
+      table({ waveform: z.enum(['sine', 'triangle', 'square']), ...levels }),
+      table({ waveform: z.literal('pwm'), ...levels, ...pulses }),
+      table({ waveform: z.literal('table'), ...tabulated, amplitude: vector.optional(), offset: levels.offset }),
+    ]),
   }),
 });
 
@@ -110,3 +189,8 @@ export type DeviceCase = z.output<typeof deviceCase>;
 export type CellCase = z.output<typeof cellCase>;
 export type Case = DeviceCase | CellCase;
 export type MeshEntry = Omit<DeviceCase['mesh'], 'depth'>;
+export type ReadyCell = Exclude<z.output<typeof cellMesh>, { file: string }>;
+export type CoilEntry = z.output<typeof coil>;
+export type DriveEntry = z.output<typeof drive>;
+export type FieldEntry = CellCase['cell']['field'];
+export type CurveEntry = z.output<z.ZodObject<typeof curveFile>>;

@@ -1,9 +1,8 @@
 import type { Iteration } from '../fem/newton.js';
 import type { Powers } from '../fem/problem.js';
+import type { Stride } from '../fem/stride.js';
 
-export interface Downscale {
-  /** s */
-  readonly dt: number;
+export interface Downscale extends Stride {
   /** Starts a step from the accepted state, and so rejects anything tried since. */
   readonly newStep: boolean;
   /** The relative error that may be left in each cell. */
@@ -29,13 +28,15 @@ export interface Upscale extends Powers {
 /** The seam between the scales: cells that keep their own history, here or on other ranks. */
 export interface CellSet {
   solve(request: Downscale): Promise<Upscale>;
+  /** Does what may still fail of a step that is solved. Nothing is accepted yet. */
+  confirm?(): Promise<void>;
   /** Makes the last solution the accepted state, and gives its powers. */
   accept(): Promise<Powers>;
 }
 
 /** A few cells of one composite, on the rank that owns them. */
 export interface LocalCells extends CellSet {
-  /** The doubles in one cell's state. */
+  /** The doubles in one cell's state. It ends with the unknowns of the last dynamic step. */
   readonly stateSize: number;
   /** The accepted states, [cell][stateSize]. */
   save(): Float64Array;

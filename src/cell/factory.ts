@@ -33,12 +33,12 @@ function reducedForm({ dim, size, mass, curl, cubatures }: ReducedCell): WeakFor
       C: withoutZeros(pattern, curl),
       nonlinear: cubatures.map((cubature) => (kernels, x, target) => kernels.integrateCubature(cubature, x, target)),
     },
-    linearPart: (dt) => mass.map((value, p) => value + dt * curl[p]),
+    linearPart: (tau) => mass.map((value, p) => value + tau * curl[p]),
   };
 }
 
 async function plainFactory(model: CellModel, { settings, lone }: Definition): Promise<CellFactory> {
-  if ('rates' in model) return (count) => new ModalCells(model, count);
+  if ('rates' in model) return (count) => new ModalCells(model, count, settings.integrator);
   const backend = await loadBackend(settings.backend);
   const [form, volume] =
     'mesh' in model ? [operatorsOfCell(backend, model), measureOf(model.mesh)] : [reducedForm(model), model.volume];

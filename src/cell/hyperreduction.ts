@@ -2,7 +2,7 @@ import type { Backend } from '../fem/backend.js';
 import { makeBlock, type Block } from '../fem/block.js';
 import type { Cubature } from '../fem/cubature.js';
 import { evaluateShapes } from '../fem/integrate.js';
-import type { Operators, Region } from '../fem/operators.js';
+import type { MaterialRegion, Operators } from '../fem/operators.js';
 import { addScaled, fromRows, matrix, rowOf, rowsOf, transpose, type Matrix } from '../linalg/dense.js';
 import { decompose } from '../linalg/pod.js';
 import { makeLaw, MU_0, permeability, type Law } from '../materials/law.js';
@@ -55,7 +55,7 @@ function magnetise(law: Law, dim: number, h: Float64Array): Float64Array {
 export function fitCubature(
   { scalar, dense }: Backend,
   { space, pattern, size }: Operators,
-  { elements, material: { law } }: Required<Region>,
+  { elements, material: { law } }: MaterialRegion,
   basis: Matrix,
   snapshots: readonly Snapshot[],
   tolerance: number,

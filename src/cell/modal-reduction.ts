@@ -1,9 +1,10 @@
 import type { Backend } from '../fem/backend.js';
-import { matrix } from '../linalg/dense.js';
+import type { Operators } from '../fem/operators.js';
+import { fromRows, matrix, rowsOf, transpose, type Matrix } from '../linalg/dense.js';
 import { symmetricEigen } from '../linalg/eigen.js';
 import { measureOf } from '../mesh/mesh.js';
 import { FieldAlgebra } from './field-algebra.js';
-import { operatorsOfCell, type MeshedCell, type ModalCell } from './model.js';
+import type { ModalCell } from './model.js';
 
 /** The basis is complete when three more blocks change the response by less than this. */
 const TOLERANCE = 1e-8;
@@ -23,25 +24,31 @@ function responseOf({ dim, rates, couplings }: ModalCell, frequencies: number[])
 }
 
 /**
- * Reduces a linear cell to a few modes, exactly over the time scales from `dt` to `duration`.
+ * Reduces a linear cell to a few modes, exactly at angular frequencies up to `highest`.
+ * The basis gives the field of a unit H along each axis, and then that of each mode.
  *
  * With x = x₀ H + y, where x₀ is the magnetostatic solution, the eddy-current field obeys M ẏ + C y = −F Ḣ with
  * F = M x₀. This is projected on the block Krylov space of (M + τ C)⁻¹ M and F, which is M-orthogonal to gradients.
  */
-export function reduceLinearCell(backend: Backend, cell: MeshedCell, dt: number, duration: number): ModalCell {
-  const algebra = new FieldAlgebra(backend, operatorsOfCell(backend, cell));
+export function reduceLinearCell(
+  backend: Backend,
+  operators: Operators,
+  lowest: number,
+  highest: number,
+): { model: ModalCell; basis: Matrix } {
+  const algebra = new FieldAlgebra(backend, operators);
   const {
     space,
     total: { M, C },
   } = algebra.operators;
-  const { dim } = cell.mesh;
-  const volume = measureOf(cell.mesh);
+  const { mesh } = space.domain.topology;
+  const { dim } = mesh;
+  const volume = measureOf(mesh);
   const F = algebra.statics.map((x) => algebra.times(M, x));
   const permeability = Float64Array.from(algebra.statics.flatMap((x) => F.map((f) => algebra.dot(x, f) / volume)));
   let model: ModalCell = { dim, permeability, rates: new Float64Array(0), couplings: new Float64Array(0) };
-  if (space.free === space.potentialCount) return model;
+  if (space.free === space.potentialCount) return { model, basis: fromRows(algebra.statics, operators.size) };
 
-  const [lowest, highest] = [1 / duration, 2 / dt];
   // The first frequency stands for all that are lower, since a resumed run may go on for longer.
   const frequencies = [1e-6 * lowest, ...Array.from({ length: 9 }, (_, k) => lowest * (highest / lowest) ** (k / 8))];
   const solveShifted = algebra.inverse(space.free, 1 / Math.sqrt(lowest * highest));
@@ -61,20 +68,34 @@ export function reduceLinearCell(backend: Backend, cell: MeshedCell, dt: number,
     return [Mv];
   };
 
+  let mixture = matrix(0, 0);
   for (let block = F; block.length > 0;) {
     block = block.flatMap(extend).flatMap(extend).flatMap(extend);
     const count = basis.length;
+    if (count === 0) break;
     const modes = symmetricEigen(matrix(count, count, (i, j) => basis[Math.max(i, j)].stiffness[Math.min(i, j)]));
     const couplings = backend.dense.products(
       modes.vectors,
       matrix(dim, count, (a, k) => basis[k].load[a]),
     );
+    mixture = modes.vectors;
     const previous = responseOf(model, frequencies);
     model = { ...model, rates: modes.values, couplings: couplings.data };
     const settled = responseOf(model, frequencies).every((values, k) =>
-      values.every((value, a) => Math.abs(value - previous[k][a]) <= TOLERANCE * value),
+      values.every(
+        (value, a) => Math.abs(value - previous[k][a]) <= TOLERANCE * Math.max(value, 1e-4 * Math.max(...values)),
+      ),
     );
     if (settled) break;
   }
-  return model;
+  const vectors = transpose(
+    fromRows(
+      basis.map(({ v }) => algebra.update(v, Math.sqrt(volume))),
+      operators.size,
+    ),
+  );
+  return {
+    model,
+    basis: fromRows([...algebra.statics, ...rowsOf(backend.dense.products(mixture, vectors))], operators.size),
+  };
 }

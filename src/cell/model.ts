@@ -1,9 +1,9 @@
 import type { Backend, BackendChoice } from '../fem/backend.js';
-import { cellSpace } from '../fem/cell-space.js';
+import { cellSpace, type CellSpace } from '../fem/cell-space.js';
 import type { Cubature } from '../fem/cubature.js';
-import { conductorsOf, Operators, type Region } from '../fem/operators.js';
+import { conductorsOf, Operators, type MaterialRegion } from '../fem/operators.js';
 import type { StoppingTests } from '../fem/relaxed-newton.js';
-import type { Space } from '../fem/space.js';
+import type { Integrator } from '../fem/stride.js';
 import { isLinear } from '../materials/law.js';
 import { elementCount, type Dimension, type Mesh } from '../mesh/mesh.js';
 import { topologyOf, type Topology } from '../mesh/topology.js';
@@ -11,7 +11,7 @@ import { topologyOf, type Topology } from '../mesh/topology.js';
 /** One period of a composite. */
 export interface MeshedCell {
   readonly mesh: Mesh;
-  readonly regions: readonly Required<Region>[];
+  readonly regions: readonly MaterialRegion[];
 }
 
 /** A linear cell as B = μ H + Σ f q, where each mode obeys q̇ + λ q = −f·Ḣ and dissipates λ q². */
@@ -43,6 +43,7 @@ export type CellModel = MeshedCell | ModalCell | ReducedCell;
 export interface SolverSettings {
   readonly scheme: 'monolithic' | 'paper';
   readonly cellModel: 'dynamic' | 'static';
+  readonly integrator: Integrator;
   readonly backend: BackendChoice;
   readonly tolerance: number;
   readonly maxIterations: number;
@@ -65,10 +66,10 @@ export function staticTwin(model: CellModel): CellModel {
   return { mesh: model.mesh, regions };
 }
 
-const spaces = new WeakMap<MeshedCell, Space>();
+const spaces = new WeakMap<MeshedCell, CellSpace>();
 
 /** Built once for each cell. */
-export function spaceOfCell(cell: MeshedCell, topology?: Topology): Space {
+export function spaceOfCell(cell: MeshedCell, topology?: Topology): CellSpace {
   const { mesh, regions } = cell;
   const space = spaces.get(cell) ?? cellSpace(topology ?? topologyOf(mesh), conductorsOf(elementCount(mesh), regions));
   spaces.set(cell, space);

@@ -1,6 +1,7 @@
 import { Divergence, newton, type Iteration } from '../fem/newton.js';
 import { Problem, type Powers } from '../fem/problem.js';
 import { relaxedNewton } from '../fem/relaxed-newton.js';
+import { levelsOf } from '../fem/stride.js';
 import type { Workspace } from '../fem/workspace.js';
 import { Breakdown } from '../linalg/solver.js';
 import { CellFailure, emptyUpscale, hardest, type Downscale, type LocalCells, type Upscale } from './cell-set.js';
@@ -14,8 +15,9 @@ interface Batch {
 
 /** A few similar cells, at full order or on a reduced basis, solved by Newton's method in vector lanes. */
 export class NewtonCells implements LocalCells {
-  /** A cell's state is its unknowns x. */
+  /** A cell's state is its unknowns x: for BDF2, those of the step before come first. */
   readonly stateSize: number;
+  private readonly size: number;
   private readonly dim: number;
   private readonly batches: Batch[] = [];
   private last: Upscale;
@@ -27,12 +29,13 @@ export class NewtonCells implements LocalCells {
     private readonly settings: SolverSettings,
   ) {
     const { width } = workspace.kernels;
-    this.stateSize = workspace.operators.size;
-    this.dim = this.stateSize - workspace.operators.free;
+    this.size = workspace.operators.size;
+    this.stateSize = this.size * levelsOf(settings.integrator);
+    this.dim = this.size - workspace.operators.free;
     for (let first = 0, solver = workspace.newSolver(); first < count; first += width) {
       if (first > 0 && !solver.factor.shared) solver = workspace.newSolver();
       const cells = Array.from({ length: width }, (_, lane) => Math.min(first + lane, count - 1));
-      this.batches.push({ problem: new Problem(workspace, solver), cells });
+      this.batches.push({ problem: new Problem(workspace, solver, settings.integrator), cells });
     }
     this.last = emptyUpscale(count, this.dim);
   }
@@ -54,32 +57,36 @@ export class NewtonCells implements LocalCells {
   }
 
   save(): Float64Array {
-    const { stateSize: size } = this;
-    const states = new Float64Array(this.count * size);
-    for (const {
-      problem: { oldX, width },
-      cells,
-    } of this.batches) {
-      cells.forEach((cell, lane) => {
-        for (let i = 0; i < size; i++) states[cell * size + i] = oldX[i * width + lane];
+    const { size, stateSize } = this;
+    const states = new Float64Array(this.count * stateSize);
+    for (const { problem, cells } of this.batches) {
+      const { width } = problem;
+      (stateSize > size ? [problem.olderX(), problem.oldX] : [problem.oldX]).forEach((x, level) => {
+        cells.forEach((cell, lane) => {
+          for (let i = 0; i < size; i++) states[cell * stateSize + level * size + i] = x[i * width + lane];
+        });
       });
     }
     return states;
   }
 
   restore(states: Float64Array): void {
+    const { size, stateSize } = this;
     for (const { problem, cells } of this.batches) {
       const { width } = problem;
-      problem.restore({
-        x: problem.x.map((_, k) => states[cells[k % width] * this.stateSize + Math.floor(k / width)]),
-      });
+      problem.restore(
+        Array.from({ length: stateSize / size }, (_, level) => ({
+          x: problem.x.map((_, k) => states[cells[k % width] * stateSize + level * size + Math.floor(k / width)]),
+        })),
+      );
     }
   }
 
-  private async solveBatch({ problem, cells }: Batch, { dt, newStep, accuracy, H }: Downscale): Promise<Iteration[]> {
+  private async solveBatch({ problem, cells }: Batch, request: Downscale): Promise<Iteration[]> {
+    const { newStep, accuracy, H } = request;
     const { scheme, maxIterations, paper } = this.settings;
     try {
-      if (newStep) await problem.begin(dt);
+      if (newStep) await problem.begin(request);
       problem.drive(
         Array.from({ length: this.dim }, (_, a) => Float64Array.from(cells, (cell) => H[cell * this.dim + a])),
       );

@@ -16,7 +16,10 @@ export interface TrainedCell {
 }
 
 /** What may be left out of each part, over the error allowed in the losses. Found by trial on discs and balls. */
-const SHARES = { gradients: 1.5, currents: 2.5, cubature: 2.3 };
+const SHARES = {
+  2: { gradients: 1.5, currents: 2.5, cubature: 2.3 },
+  3: { gradients: 1.2, currents: 2, cubature: 1.3 },
+};
 
 /** Builds a reduced model of a nonlinear cell from steps of full ones, aiming at a relative error of `tolerance`. */
 export function reduceNonlinearCell(
@@ -26,6 +29,7 @@ export function reduceNonlinearCell(
   tolerance: number,
 ): TrainedCell {
   const space = spaceOfCell(cell);
+  const shares = SHARES[cell.mesh.dim];
   const linearised = (replace: (law: Law) => Law): Operators => {
     const regions = cell.regions.map(({ elements, material }) => ({
       elements,
@@ -38,8 +42,8 @@ export function reduceNonlinearCell(
     linearised(({ chi }) => ({ chi, saturation: Infinity })),
   );
   const basis = reducedBasis(backend.dense, algebra, snapshots, {
-    gradients: SHARES.gradients * tolerance,
-    currents: SHARES.currents * tolerance,
+    gradients: shares.gradients * tolerance,
+    currents: shares.currents * tolerance,
   });
 
   const project = (A: SparseMatrix): Float64Array => {
@@ -52,7 +56,7 @@ export function reduceNonlinearCell(
   const { M, C } = linearised(() => makeLaw(1)).total;
   const cubatures = cell.regions
     .filter(({ material }) => !isLinear(material.law))
-    .map((region) => fitCubature(backend, algebra.operators, region, basis, snapshots, SHARES.cubature * tolerance));
+    .map((region) => fitCubature(backend, algebra.operators, region, basis, snapshots, shares.cubature * tolerance));
   const model = {
     dim: cell.mesh.dim,
     volume: measureOf(cell.mesh),

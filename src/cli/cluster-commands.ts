@@ -9,7 +9,7 @@ import {
   type SubmitOptions,
 } from '../index.js';
 import { figure } from '../output/figures.js';
-import { EXIT, setOption, tell, wholeNumber } from './common.js';
+import { examples, EXIT, setOption, tell, wholeNumber } from './common.js';
 import { aligned } from './format.js';
 import { summary } from './summary.js';
 
@@ -67,10 +67,17 @@ export function addClusterCommands(program: Command): void {
       .option('--out <dir>', 'the folder for results (default: out/NAME for NAME.toml)')
       .option('--time <limit>', "the limit of one job, such as 0:30:00 (default: the profile's)")
       .option('--resume', "go on from the folder's results")
-      .option('--force', 'overwrite them'),
+      .option('--force', 'overwrite them')
+      .addHelpText('after', examples('mesoflux submit case.toml --site nic5 --ranks 64 --dry-run')),
   ).action(submitCase);
 
-  const campaign = program.command('campaign').description('run a strong or weak scaling study under SLURM');
+  const campaign = program
+    .command('campaign')
+    .description('run a strong or weak scaling study under SLURM')
+    .addHelpText(
+      'after',
+      examples('mesoflux campaign submit strong.toml --out out/strong', 'mesoflux campaign status out/strong'),
+    );
   withJobOptions(
     campaign
       .command('submit')

@@ -4,8 +4,9 @@ import { ConvergenceError, InputError, messageOf } from '../errors.js';
 import { version } from '../paths.js';
 import { detectLaunch } from '../ranks/launcher.js';
 import { addClusterCommands } from './cluster-commands.js';
-import { EXIT, tell } from './common.js';
+import { examples, EXIT, tell } from './common.js';
 import { addInspectCommands } from './inspect-commands.js';
+import { addResultCommands } from './result-commands.js';
 import { addRunCommands } from './run-commands.js';
 
 function exitStatus(error: unknown): number {
@@ -20,10 +21,20 @@ export async function main(stop: AbortController): Promise<void> {
   const program = new Command('mesoflux')
     .description('Multiscale eddy-current solver for magnetic composites.')
     .version(version)
+    .addHelpText(
+      'after',
+      examples(
+        'mesoflux init my-core',
+        'mesoflux run my-core/case.toml --out out/first',
+        'mesoflux report out/first',
+        'mesoflux run --help',
+      ),
+    )
     .exitOverride()
     .configureOutput(speaks ? {} : { writeOut: () => undefined, writeErr: () => undefined });
   addRunCommands(program, stop, speaks);
   addInspectCommands(program);
+  addResultCommands(program);
   addClusterCommands(program);
 
   try {

@@ -1,6 +1,5 @@
 import type { Progress } from '../index.js';
-import { counted, duration } from './format.js';
-import { figure } from '../output/figures.js';
+import { counted, duration, figure } from '../output/figures.js';
 
 /** One line that is rewritten on a terminal. A log gets a new line now and then. */
 export class ProgressLine {

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { parseDuration } from '../api/schedule.js';
 import { InputError } from '../errors.js';
 import { run, worker, type ListenOptions, type RunOptions, type WorkerOptions } from '../index.js';
-import { EXIT, progress, setOption, tell, wholeNumber } from './common.js';
+import { examples, EXIT, progress, setOption, tell, wholeNumber } from './common.js';
 import { summary } from './summary.js';
 
 type RunFlags = Omit<RunOptions, 'listen'> & Partial<Omit<ListenOptions, 'address'>> & { listen?: string };
@@ -60,6 +60,14 @@ export function addRunCommands(program: Command, stop: AbortController, speaks: 
     .option('--insecure', INSECURE)
     .option('--patience <time>', 'how long to wait for workers (default: 10m)', seconds('--patience'))
     .option('--silence <time>', "move a silent worker's cells after this time (default: 15s)", seconds('--silence'))
+    .addHelpText(
+      'after',
+      examples(
+        'mesoflux run case.toml',
+        'mesoflux run case.toml --set time.frequency=2e5 --out out/200k',
+        'mpirun -n 8 mesoflux run case.toml --resume --max-wall 47h30m',
+      ),
+    )
     .action(async (file: string, flags: RunFlags) => {
       stopOnSignals(stop);
       if (speaks) stop.signal.addEventListener('abort', () => tell('Stopping after this step, with a checkpoint.'));
@@ -77,6 +85,7 @@ export function addRunCommands(program: Command, stop: AbortController, speaks: 
     .option('--tls-ca <file>', 'use TLS, and trust this certificate or authority')
     .option('--insecure', INSECURE)
     .option('--patience <time>', 'how long to wait for the run (default: 10m)', seconds('--patience'))
+    .addHelpText('after', examples('mesoflux worker --connect head:50051 --tls-ca cert.pem'))
     .action(async ({ connect, ...flags }: Omit<WorkerOptions, 'address'> & { connect: string }) => {
       // The socket to a run that was cut off would linger for a quarter of an hour.
       await worker({ ...flags, address: connect, onNotice: tell }).finally(() =>

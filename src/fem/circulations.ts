@@ -14,40 +14,49 @@ export function addTerm(form: Form, key: number, coefficient: number): void {
 const [ZERO, FREE, DERIVED, PENDING] = [0, 1, 2, 3];
 const NOTHING: Form = new Map();
 
-/** The triangles of insulating elements, each once, as [triangle][3] edges. */
-function insulatingTriangles({ topology, conducts }: Domain): Int32Array {
+/** A triangle (a facet in 3D, an element in 2D) → port → the circulation around it, for a unit current in that port. */
+export type Sources = ReadonlyMap<number, ReadonlyMap<number, number>>;
+
+/** The triangles of insulating elements, each once: as [triangle][3] edges, and by their numbers in the mesh. */
+function insulatingTriangles({ topology, conducts }: Domain): { triangles: Int32Array; numbers: Int32Array } {
   const { mesh, elementEdges, elementFacets, facets } = topology;
   const local = LOCAL_TRIANGLES[mesh.dim];
   const seen = new Uint8Array(facets.count);
-  const triangles = new Int32Array(3 * facets.count);
+  const [triangles, numbers] = [new Int32Array(3 * facets.count), new Int32Array(facets.count)];
   let length = 0;
   for (let e = 0; e < conducts.length; e++) {
     for (let t = 0; t < local.length && !conducts[e]; t++) {
       if (mesh.dim === 3 && seen[elementFacets[4 * e + t]]++) continue;
+      numbers[length / 3] = mesh.dim === 3 ? elementFacets[4 * e + t] : e;
       for (const edge of local[t]) triangles[length++] = elementEdges[e * LOCAL_EDGES[mesh.dim].length + edge];
     }
   }
-  return triangles.subarray(0, length);
+  return { triangles: triangles.subarray(0, length), numbers };
 }
 
 /**
  * The circulation of t on each edge, in terms of the edges that are left free, by exact sparse elimination.
- * It starts from curl t = 0 in insulators. A free insulating edge is a cut: it spans a loop around a conductor.
+ * It starts from curl t = j_s in insulators, which is zero outside stranded coils. A free insulating edge is a cut: it spans a loop around a conductor.
  */
 export class Circulations {
   readonly gauge: Gauge;
   readonly edgeCount: number;
+  /** The ports whose current a constraint has found no way back for. */
+  readonly unclosed = new Set<number>();
   private readonly state: Uint8Array;
   private readonly derived = new Map<number, Form>();
 
-  constructor(readonly domain: Domain) {
+  constructor(
+    readonly domain: Domain,
+    sources: Sources = new Map(),
+  ) {
     const { kind, inTree } = (this.gauge = treeGauge(domain));
     this.edgeCount = kind.length;
     this.state = kind.map((of, edge) => {
       if (of === FIXED || inTree[edge] || domain.pairs.edge[edge] !== edge) return ZERO;
       return of === CONDUCTING ? FREE : PENDING;
     });
-    this.findCuts();
+    this.findCuts(sources);
   }
 
   isFree(edge: number): boolean {
@@ -80,7 +89,12 @@ export class Circulations {
       2 * Number(Math.abs(equation.get(edge) ?? 0) === 1) + Number(this.gauge.kind[edge] === CONDUCTING);
     const candidates = [...equation.keys()].filter((key) => key < this.edgeCount);
     if (port !== undefined) addTerm(equation, this.edgeCount + port, -1);
-    if (candidates.length === 0) return equation.size === 0;
+    if (candidates.length === 0) {
+      // A source field closes only to round-off.
+      const left = [...equation].filter(([, share]) => Math.abs(share) > 1e-4);
+      for (const [key] of left) this.unclosed.add(key - this.edgeCount);
+      return left.length === 0;
+    }
     this.eliminate(
       candidates.reduce((best, edge) => (merit(edge) > merit(best) ? edge : best)),
       equation,
@@ -108,10 +122,10 @@ export class Circulations {
   }
 
   /** A triangle with one pending edge settles it. When none is left, one pending edge becomes a cut. */
-  private findCuts(): void {
+  private findCuts(sources: Sources): void {
     const { state } = this;
     const standsFor = this.domain.pairs.edge;
-    const triangles = insulatingTriangles(this.domain);
+    const { triangles, numbers } = insulatingTriangles(this.domain);
     const around = makeLists(this.edgeCount, (add) => {
       for (let p = 0; p < triangles.length; p++) {
         if (state[standsFor[triangles[p]]] === PENDING) add(standsFor[triangles[p]], Math.floor(p / 3));
@@ -120,7 +134,8 @@ export class Circulations {
     const pendingIn = new Uint8Array(triangles.length / 3);
     for (const triangle of around.item) pendingIn[triangle]++;
     const ready: number[] = [];
-    for (let t = 0; t < pendingIn.length; t++) if (pendingIn[t] === 1) ready.push(t);
+    for (let t = 0; t < pendingIn.length; t++)
+      if (pendingIn[t] === 1 || (pendingIn[t] === 0 && sources.has(numbers[t]))) ready.push(t);
     const settled = (edge: number): void => {
       for (let k = around.start[edge]; k < around.start[edge + 1]; k++) {
         if (--pendingIn[around.item[k]] === 1) ready.push(around.item[k]);
@@ -136,6 +151,7 @@ export class Circulations {
         candidate++;
         continue;
       }
+      const source = sources.size > 0 ? sources.get(numbers[ready[next]]) : undefined;
       const first = 3 * ready[next++];
       let pending = -1;
       let nonZero = 0;
@@ -143,8 +159,9 @@ export class Circulations {
         if (state[standsFor[triangles[p]]] === PENDING) pending = standsFor[triangles[p]];
         else if (!this.isZero(triangles[p])) nonZero++;
       }
-      if (nonZero > 0) {
+      if (nonZero > 0 || source) {
         const curl: Form = new Map(TRIANGLE_SIGNS.map((sign, k) => [triangles[first + k], sign]));
+        for (const [port, circulation] of source ?? []) curl.set(this.edgeCount + port, -circulation);
         if (pending < 0) this.impose(curl);
         else this.eliminate(pending, this.resolve(curl));
       } else if (pending >= 0) state[pending] = ZERO;

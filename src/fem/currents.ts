@@ -1,13 +1,11 @@
 import { DisjointSets } from '../mesh/disjoint-sets.js';
 import { centreOf, nodesOf, signedMeasure } from '../mesh/mesh.js';
 import { edgesOfFacet, elementBeside, TRIANGLE_SIGNS, type Topology } from '../mesh/topology.js';
+import { dot, minus } from '../mesh/vector.js';
 import { addTerm, type Circulations, type Form } from './circulations.js';
 import type { Domain } from './gauge.js';
 
 // By Ampère's law, a current is a linear form in the circulations of t.
-
-const dot = (a: ArrayLike<number>, b: ArrayLike<number>): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-const minus = (a: ArrayLike<number>, b: ArrayLike<number>): number[] => [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
 
 /** 2D: the current along +z through some triangles. */
 export function currentThrough({ mesh, elementEdges }: Topology, elements: Iterable<number>): Form {
@@ -38,38 +36,42 @@ export function isolate(circulations: Circulations, body: readonly number[]): vo
   circulations.impose(currentThrough(circulations.domain.topology, body));
 }
 
-/** The element, among some, that holds a point given in the mesh's unit. */
-export function elementAt(
-  { mesh }: Topology,
-  elements: readonly number[],
-  point: readonly number[],
-): number | undefined {
-  const gradients = new Float64Array(12);
-  return elements.find((e) => {
-    signedMeasure(mesh, e, gradients);
-    const offset = minus(point, centreOf(mesh, nodesOf(mesh, e)));
-    return [0, 1, 2, 3].every((k) => 0.25 + mesh.unit * dot(gradients.subarray(3 * k), offset) > -1e-6);
-  });
-}
-
 /** The least cosine between a coil's direction and the normal of an end face near its section. */
 const SQUARELY = 0.2;
 
+/** Facets across a conductor: each is opposite a corner of an element, which the current leaves (+1) or enters (−1) there. */
+export type Section = readonly { readonly element: number; readonly corner: number; readonly outward: number }[];
+
+/** 3D: ±1, which turns a current out of an element by a facet into the circulation around that facet. */
+export const turnOf = ({ mesh }: Topology, element: number, corner: number): number =>
+  Math.sign(signedMeasure(mesh, element)) * (-1) ** corner;
+
+/** 3D: the current through a section. */
+export function currentAcross(topology: Topology, section: Section): Form {
+  const form: Form = new Map();
+  for (const { element, corner, outward } of section) {
+    edgesOfFacet(topology, topology.elementFacets[4 * element + corner]).forEach((edge, k) =>
+      addTerm(form, edge, outward * turnOf(topology, element, corner) * TRIANGLE_SIGNS[k]),
+    );
+  }
+  return form;
+}
+
 /**
- * 3D: the current along `direction` through the cross-section of a conductor at `point`, which lies in element `seed`.
+ * 3D: the cross-section of a conductor at `point`, which lies in element `seed`, for a current along `direction`.
  * Undefined if the direction does not follow the conductor.
  *
  * The section is made of the facets between elements whose centres lie on the two sides of the plane there. Beyond an
  * end face is ahead or behind as a whole, so a slanted plane goes on along that face, and leaves no way around itself.
  */
-export function currentAcross(
+export function sectionAt(
   topology: Topology,
   fixedFacets: ReadonlySet<number>,
   elements: readonly number[],
   seed: number,
   point: readonly number[],
   direction: readonly number[],
-): Form | undefined {
+): Section | undefined {
   const { mesh, elementFacets, edges } = topology;
   const isAhead = (e: number): boolean => dot(minus(centreOf(mesh, nodesOf(mesh, e)), point), direction) > 0;
   const gradients = new Float64Array(12);
@@ -79,9 +81,9 @@ export function currentAcross(
   const inside = new Set(elements);
   const queue = [seed];
   unvisited.delete(seed);
-  const facets: { edges: number[]; sign: number; grazing: boolean }[] = [];
+  const facets: (Section[number] & { edges: number[]; grazing: boolean })[] = [];
   for (const e of queue) {
-    const orientation = Math.sign(signedMeasure(mesh, e, gradients));
+    signedMeasure(mesh, e, gradients);
     const ahead = isAhead(e);
     for (let k = 0; k < 4; k++) {
       const facet = elementFacets[4 * e + k];
@@ -91,16 +93,13 @@ export function currentAcross(
       const inward = gradients.subarray(3 * k);
       const cosine = -dot(inward, direction) / Math.sqrt(dot(inward, inward) * dot(direction, direction));
       if (other >= 0 ? ahead || !isAhead(other) : ahead === cosine > 1e-9) continue;
-      const sign = orientation * (-1) ** k * (ahead ? -1 : 1);
-      facets.push({ edges: edgesOfFacet(topology, facet), sign, grazing: other < 0 && Math.abs(cosine) < SQUARELY });
+      const grazing = other < 0 && Math.abs(cosine) < SQUARELY;
+      facets.push({ element: e, corner: k, outward: ahead ? -1 : 1, edges: edgesOfFacet(topology, facet), grazing });
     }
   }
 
   const sets = new DisjointSets(edges.count);
   for (const facet of facets) for (const edge of facet.edges) sets.join(facet.edges[0], edge);
   const section = facets.filter((facet) => sets.find(facet.edges[0]) === sets.find(facets[0].edges[0]));
-  if (section.some(({ grazing }) => grazing)) return undefined;
-  const form: Form = new Map();
-  for (const facet of section) facet.edges.forEach((edge, k) => addTerm(form, edge, facet.sign * TRIANGLE_SIGNS[k]));
-  return form;
+  return section.some(({ grazing }) => grazing) ? undefined : section;
 }

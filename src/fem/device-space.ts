@@ -3,55 +3,47 @@ import { DisjointSets } from '../mesh/disjoint-sets.js';
 import { signedMeasure } from '../mesh/mesh.js';
 import { identity } from '../mesh/periodic.js';
 import { boundaryFacets, edgesOfFacet, elementBeside, TRIANGLE_SIGNS, type Topology } from '../mesh/topology.js';
-import { addTerm, Circulations, type Form } from './circulations.js';
-import { bodiesOf, currentAcross, currentThrough, elementAt, isolate } from './currents.js';
+import { addTerm, Circulations, type Form, type Sources } from './circulations.js';
+import { bodiesOf, currentAcross, currentThrough, isolate, type Section } from './currents.js';
 import { spaceOf, type Space } from './space.js';
+import type { Winding } from './winding.js';
 
-/** Where a massive coil's current flows. `label` names the coil in messages. */
-export type CoilPath = { readonly label: string } & (
-  | {
-      /** 2D: regions in series, with +1 for a current along +z. */ readonly bars: readonly {
-        elements: number[];
-        sign: number;
-      }[];
-    }
-  | { readonly elements: number[]; readonly through: readonly number[]; readonly direction: readonly number[] }
-);
+/** How a coil's current flows. `label` names the coil in messages. */
+export type CoilPath = { readonly label: string } &
+  /** Massive, in 2D: regions in series, with +1 for a current along +z. */
+  (
+    | { readonly bars: readonly { elements: number[]; sign: number }[] }
+    /** Massive, in 3D. */
+    | { readonly section: Section }
+    | { readonly winding: Winding; readonly turns: number }
+  );
 
-function imposeCurrent(
-  circulations: Circulations,
-  coils: readonly CoilPath[],
-  port: number,
-  fixedFacets: Set<number>,
-): void {
-  const coil = coils[port];
+export function cannotClose(label: string, dim: number): InputError {
+  return new InputError(
+    dim === 2
+      ? `${label}: the current has no way back, since normal_field surrounds the model. ` +
+          'Give the coil as many return regions as go regions, or take a side out of normal_field.'
+      : `${label}: a current along "direction" at "through" cannot close. The direction must follow the ` +
+          'conductor, which must be a loop or end on boundaries that are not normal_field.',
+  );
+}
+
+function sourcesOf(coils: readonly CoilPath[]): Sources {
+  const sources = new Map<number, Map<number, number>>();
+  coils.forEach((coil, port) => {
+    if (!('winding' in coil)) return;
+    for (const [triangle, share] of coil.winding.circulations)
+      sources.set(triangle, (sources.get(triangle) ?? new Map<number, number>()).set(port, coil.turns * share));
+  });
+  return sources;
+}
+
+function imposeCurrent(circulations: Circulations, coil: CoilPath, port: number): void {
   const { topology } = circulations.domain;
-  if ('bars' in coil) {
-    for (const { elements, sign } of coil.bars) {
-      const current = currentThrough(topology, elements);
-      if (circulations.impose(new Map([...current].map(([edge, weight]) => [edge, sign * weight])), port)) continue;
-      // The contradiction shows only at the last bar of all.
-      const culprit =
-        coils.find((each) => 'bars' in each && each.bars.reduce((sum, bar) => sum + bar.sign, 0) !== 0) ?? coil;
-      throw new InputError(
-        `${culprit.label}: the current has no way back, since normal_field surrounds the model. ` +
-          'Give the coil as many return regions as go regions, or take a side out of normal_field.',
-      );
-    }
-    return;
-  }
-  const seed = elementAt(topology, coil.elements, coil.through);
-  if (seed === undefined) {
-    throw new InputError(
-      `${coil.label}.through: (${coil.through.join(', ')}) is not in the coil's region. Give a point inside it, in the mesh's unit.`,
-    );
-  }
-  const current = currentAcross(topology, fixedFacets, coil.elements, seed, coil.through, coil.direction);
-  if (!current || !circulations.impose(current, port)) {
-    throw new InputError(
-      `${coil.label}: a current along "direction" at "through" cannot close. The direction must follow the ` +
-        'conductor, which must be a loop or end on boundaries that are not normal_field.',
-    );
+  if ('section' in coil) circulations.impose(currentAcross(topology, coil.section), port);
+  for (const { elements, sign } of 'bars' in coil ? coil.bars : []) {
+    const current = currentThrough(topology, elements);
+    circulations.impose(new Map([...current].map(([edge, weight]) => [edge, sign * weight])), port);
   }
 }
 
@@ -93,18 +85,27 @@ function closeHoles(circulations: Circulations): void {
   for (const form of holes.values()) circulations.impose(form);
 }
 
-/** The fields of a device, with a port for each coil. Any loop that no coil drives is free, at zero voltage. */
+/**
+ * The fields of a device. The last unknowns are the coils' currents: the first `driven` of them are free, since a voltage
+ * drives them, and the others are ports. Any loop that no coil drives is free, at zero voltage.
+ */
 export function deviceSpace(
   topology: Topology,
   conducts: Uint8Array,
   fixedFacets: readonly number[],
   coils: readonly CoilPath[],
+  driven: number,
 ): Space {
+  const { dim } = topology.mesh;
   const fixedEdges = fixedFacets.flatMap((facet) => edgesOfFacet(topology, facet));
-  const circulations = new Circulations({ topology, pairs: identity(topology), conducts, fixedEdges });
-  const fixed = new Set(fixedFacets);
-  if (topology.mesh.dim === 2) isolatePassive(circulations, coils, fixed);
-  for (const port of coils.keys()) imposeCurrent(circulations, coils, port, fixed);
-  if (topology.mesh.dim === 2) closeHoles(circulations);
-  return spaceOf(circulations, coils.length, false);
+  const circulations = new Circulations(
+    { topology, pairs: identity(topology), conducts, fixedEdges },
+    sourcesOf(coils),
+  );
+  if (dim === 2) isolatePassive(circulations, coils, new Set(fixedFacets));
+  coils.forEach((coil, port) => imposeCurrent(circulations, coil, port));
+  if (dim === 2) closeHoles(circulations);
+  for (const port of circulations.unclosed) throw cannotClose(coils[port].label, dim);
+  const space = spaceOf(circulations, coils.length, false);
+  return { ...space, free: space.free + driven, ports: space.ports - driven };
 }

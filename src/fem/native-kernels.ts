@@ -69,11 +69,11 @@ export function nativeKernels(table: KernelTable, align: NativeFunction, width: 
     solve: solveWith(table.solve),
     solveShared: solveWith(table.solveShared),
     integrateCubature({ dim, law, weights, shapes }, x, target) {
-      table.integrateCubature(dim, weights, shapes, law.chi, law.saturation, x, ...outputsOf(target));
+      table.integrateCubature(dim, weights, shapes, law.chi, law.saturation, law.curve, x, ...outputsOf(target));
     },
     integrate({ dim, points, unknowns, shapes, geometry, slots }, law, x, target) {
       const arrays = [unknowns.start, unknowns.curlStart, unknowns.item, shapes, geometry, slots];
-      table.integrate(dim, points, ...arrays, MU_0, law.chi, law.saturation, x, ...outputsOf(target));
+      table.integrate(dim, points, ...arrays, MU_0, law.chi, law.saturation, law.curve, x, ...outputsOf(target));
     },
   };
 }

@@ -69,9 +69,12 @@ async function lineSearch(problem: Problem, decrement: Lanes, tolerance: number,
 export async function newton(problem: Problem, tolerance: number, mostIterations: number): Promise<Iteration[]> {
   const { deficit, correction } = problem.workspace;
   const history: Iteration[] = [];
+  // Under a voltage the first guess may not have moved at all, and then the error is the whole step.
+  const shareOf = (square: number, scale: number): number =>
+    Math.sqrt(Math.abs(square) / Math.max(Math.abs(square), scale));
   const relative = (squares: Lanes): Lanes => {
     const scale = problem.scale();
-    return squares.map((square, lane) => Math.max(Math.sqrt(Math.abs(square) / scale[lane]), problem.couplingError));
+    return squares.map((square, lane) => Math.max(shareOf(square, scale[lane]), problem.couplingError));
   };
   await problem.evaluate(Math.max(FIRST_ACCURACY, tolerance));
   for (let moved = 0; ;) {
@@ -97,13 +100,13 @@ export async function newton(problem: Problem, tolerance: number, mostIterations
     if (reuse) problem.reuseTangent();
     else
       await problem.solveTangent((square, lane) => {
-        const e = Math.sqrt(square / scale[lane]);
-        return scale[lane] * Math.max(tolerance * forcing, Math.min(0.1, forcing * e) * e) ** 2;
+        const e = shareOf(square, scale[lane]);
+        return Math.max(square, scale[lane]) * Math.max(tolerance * forcing, Math.min(0.1, forcing * e) * e) ** 2;
       }, moved > 0.03);
     const decrement = problem.dot(deficit, correction);
     const residual = Math.max(...relative(decrement));
     if (!Number.isFinite(residual)) giveUp(relative(decrement), history.length);
-    const step = Math.sqrt(Math.max(...decrement.map((square, lane) => square / scale[lane]), 0));
+    const step = Math.max(...decrement.map((square, lane) => shareOf(square, scale[lane])));
     const accuracy = Math.max(tolerance, Math.min(FIRST_ACCURACY, 0.1 * step ** 2));
     const alpha = await lineSearch(problem, decrement, tolerance, accuracy);
     history.push({ residual, relaxation: Math.min(...alpha) });

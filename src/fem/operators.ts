@@ -7,17 +7,27 @@ import type { Kernels } from './backend.js';
 import { integrateCurls, type Target } from './integrate.js';
 import type { Space } from './space.js';
 
+/** A resistance, in Ω, that the current of a coil passes through. */
+export interface Resistor {
+  readonly unknown: number;
+  readonly resistance: number;
+}
+
 export interface Region {
   readonly elements: readonly number[];
   /** None in a composite, whose law comes from its cells. */
   readonly material?: Material;
+  /** In a stranded coil: this region's part of its resistance, and the loss density over |j|². */
+  readonly winding?: Resistor & { readonly resistivity: number };
 }
+
+export type MaterialRegion = Required<Omit<Region, 'winding'>>;
 
 /** The terms of the weak form over one region, or over several. */
 export interface Terms {
   /** ∫ μ u·v where the law is linear. */
   readonly M: SparseMatrix;
-  /** ∫ ρ curl u · curl v. */
+  /** ∫ ρ curl u · curl v, and the resistances of coils. */
   readonly C: SparseMatrix;
   /** Each adds its part of ∫ b(h)·v, or of the tangent. */
   readonly nonlinear: readonly ((kernels: Kernels, x: Float64Array, target: Target) => void)[];
@@ -30,8 +40,8 @@ export interface WeakForm {
   readonly free: number;
   readonly pattern: Pattern;
   readonly total: Terms;
-  /** The values of M + Δt C on the pattern. */
-  linearPart(dt: number): Float64Array;
+  /** The values of M + τ C on the pattern. */
+  linearPart(tau: number): Float64Array;
 }
 
 export function conductorsOf(elementCount: number, regions: readonly Region[]): Uint8Array {
@@ -59,16 +69,17 @@ export class Operators implements WeakForm {
   readonly size: number;
   readonly free: number;
   readonly pattern: Pattern;
-  readonly total: Terms;
+  total: Terms;
   readonly byRegion: readonly Terms[];
   private readonly mass: Float64Array;
   private readonly curl: Float64Array;
 
   constructor(
-    scalar: Kernels,
+    private readonly scalar: Kernels,
     readonly space: Space,
     regions: readonly Region[],
     readonly depth = 1,
+    external: readonly Resistor[] = [],
   ) {
     const size = (this.size = space.free + space.ports);
     this.free = space.free;
@@ -82,10 +93,11 @@ export class Operators implements WeakForm {
     ));
     const [mass, curl, regionMass, regionCurl] = [0, 1, 2, 3].map(() => scalar.allocate(pattern.row.length));
     const one = lanesOf(1, 1);
-    this.byRegion = regions.map(({ elements, material }): Terms => {
+    this.byRegion = regions.map(({ elements, material, winding }): Terms => {
       regionMass.fill(0);
       regionCurl.fill(0);
       const nonlinear: Terms['nonlinear'][number][] = [];
+      if (winding) regionCurl[pattern.start[winding.unknown]] = winding.resistance;
       if (material) {
         // A nonlinear block is swept over and over, and in spatial order it finds its matrix entries in cache.
         const order = isLinear(material.law) ? elements : inSpatialOrder(space.domain.topology.mesh, elements);
@@ -98,12 +110,22 @@ export class Operators implements WeakForm {
       scalar.combine(curl, one, curl, one, regionCurl);
       return { M: withoutZeros(pattern, regionMass), C: withoutZeros(pattern, regionCurl), nonlinear };
     });
+    for (const { unknown, resistance } of external) curl[pattern.start[unknown]] += resistance;
     [this.mass, this.curl] = [mass, curl];
     const nonlinear = this.byRegion.flatMap((terms) => terms.nonlinear);
     this.total = { M: withoutZeros(pattern, mass), C: withoutZeros(pattern, curl), nonlinear };
   }
 
-  linearPart(dt: number): Float64Array {
-    return this.mass.map((value, p) => value + dt * this.curl[p]);
+  linearPart(tau: number): Float64Array {
+    const { scalar, mass, curl } = this;
+    const values = scalar.allocate(mass.length);
+    scalar.combine(values, lanesOf(1, 1), mass, lanesOf(1, tau), curl);
+    return values;
+  }
+
+  /** Replaces each law by its tangent at the field x. */
+  linearise(x: Float64Array): void {
+    for (const integrate of this.total.nonlinear) integrate(this.scalar, x, { K: this.mass });
+    this.total = { ...this.total, M: withoutZeros(this.pattern, this.mass), nonlinear: [] };
   }
 }

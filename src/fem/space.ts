@@ -1,6 +1,7 @@
-import { makeLists, type Lists } from '../linalg/sparse.js';
-import type { Circulations } from './circulations.js';
+import type { Lists } from '../linalg/sparse.js';
+import { addTerm, type Circulations, type Form } from './circulations.js';
 import type { Domain } from './gauge.js';
+import type { Basis } from './null-basis.js';
 
 /**
  * The discrete fields h = grad φ + Σ t_e w_e (+ H in a cell), with Whitney's edge functions w_e.
@@ -22,24 +23,31 @@ export interface Space {
   readonly uniform: boolean;
 }
 
-export function spaceOf(circulations: Circulations, ports: number, uniform: boolean): Space {
+export function spaceOf(circulations: Circulations, ports: number, uniform: boolean, basis?: Basis): Space {
   const { domain, gauge, edgeCount } = circulations;
   const unknownOf = new Int32Array(edgeCount + ports);
   let count = gauge.potentialCount;
   for (let key = 0; key < unknownOf.length; key++) {
-    if (key >= edgeCount || circulations.isFree(key)) unknownOf[key] = count++;
+    if (key >= edgeCount || (circulations.isFree(key) && key !== basis?.spent)) unknownOf[key] = count++;
   }
-  let weights: number[] = [];
-  const edgeUnknowns = makeLists(edgeCount, (add) => {
-    weights = [];
-    for (let edge = 0; edge < edgeCount; edge++) {
-      if (circulations.isZero(edge)) continue;
-      for (const [key, weight] of circulations.isFree(edge) ? [[edge, 1]] : circulations.resolve([[edge, 1]])) {
-        add(edge, unknownOf[key]);
-        weights.push(weight);
-      }
-    }
-  });
+  const rebased = (form: Form): Form => {
+    if (!basis) return form;
+    const result: Form = new Map();
+    for (const [key, weight] of form)
+      for (const [other, share] of basis.forms.get(key) ?? [[key, 1]]) addTerm(result, other, weight * share);
+    return result;
+  };
+  const start = new Int32Array(edgeCount + 1);
+  const [unknowns, weights]: number[][] = [[], []];
+  const add = (weight: number, key: number): void => {
+    unknowns.push(unknownOf[key]);
+    weights.push(weight);
+  };
+  for (let edge = 0; edge < edgeCount; start[++edge] = unknowns.length) {
+    if (circulations.isFree(edge) && !basis) add(1, edge);
+    else if (!circulations.isZero(edge)) rebased(circulations.resolve([[edge, 1]])).forEach(add);
+  }
+  const edgeUnknowns = { start, item: Int32Array.from(unknowns) };
   const { potential, potentialCount } = gauge;
   const edgeWeights = Float64Array.from(weights);
   return { domain, potential, potentialCount, edgeUnknowns, edgeWeights, free: count - ports, ports, uniform };

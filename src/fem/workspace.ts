@@ -18,7 +18,7 @@ export class Workspace {
   readonly portScratch: Float64Array[];
   private readonly solverSpace: SolverSpace;
   private readonly nextFactor: () => Factor;
-  private linear: { dt: number; values: Float64Array } | undefined;
+  private linear: { tau: number; values: Float64Array } | undefined;
 
   constructor(
     backend: Backend,
@@ -38,10 +38,10 @@ export class Workspace {
     return new LinearSolver(this.solverSpace, this.nextFactor());
   }
 
-  /** K = M + Δt C + ∫ (∂b/∂h) u·v at the field x. */
-  assemble(dt: number, x: Float64Array): void {
+  /** K = M + τ C + ∫ (∂b/∂h) u·v at the field x. */
+  assemble(tau: number, x: Float64Array): void {
     const { kernels, operators, K } = this;
-    if (this.linear?.dt !== dt) this.linear = { dt, values: operators.linearPart(dt) };
+    if (this.linear?.tau !== tau) this.linear = { tau, values: operators.linearPart(tau) };
     kernels.broadcast(K, this.linear.values);
     for (const integrate of operators.total.nonlinear) integrate(kernels, x, { K });
   }

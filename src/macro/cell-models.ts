@@ -1,16 +1,20 @@
 import { CellFailure } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
-import { isLinearCell, type CellModel, type ModalCell } from '../cell/model.js';
+import { isLinearCell, operatorsOfCell, spaceOfCell, type CellModel, type ModalCell } from '../cell/model.js';
 import type { TrainedCell } from '../cell/nonlinear-reduction.js';
 import { ConvergenceError } from '../errors.js';
 import type { Backend } from '../fem/backend.js';
+import { addScaled, rowsOf, type Matrix } from '../linalg/dense.js';
 import type { Ranks } from '../ranks/ranks.js';
-import { cellsOf, dimensionOf, stepsPerPeriod, type Composite, type Model } from './model.js';
+import { cellsOf, compositesOf, dimensionOf, drivesOf, type Composite, type Model } from './model.js';
 import { collectSnapshots, type Trainer } from './training.js';
+import { isPeriodic } from './waveform.js';
 
 /** How a composite's cells are solved. With neither model, at full order. */
 export interface Choice {
   modal?: ModalCell;
+  /** [H, then mode][unknown of the full cell]. A checkpoint may lack it. */
+  modalBasis?: Matrix;
   trained?: TrainedCell;
   /** Times that this run has trained it. */
   trainings: number;
@@ -29,6 +33,9 @@ const TRAININGS = [
   { cells: 32, share: 1 / 10 },
 ];
 
+/** Periods in which a bias builds up under a voltage, as far as the first training goes. */
+const SETTLING = 6;
+
 /** Chooses and builds the model of each composite's cell. */
 export class CellModels implements Trainer {
   readonly composites: Composite[];
@@ -44,7 +51,7 @@ export class CellModels implements Trainer {
     private readonly notify: (text: string) => void,
     readonly signal?: AbortSignal,
   ) {
-    this.composites = [...new Set(cellsOf(model))];
+    this.composites = compositesOf(model);
     this.choices = this.composites.map(() => ({ trainings: 0 }));
   }
 
@@ -61,12 +68,34 @@ export class CellModels implements Trainer {
     return trained ? this.definitionOf(composite, trained.model) : this.exact(composite);
   }
 
+  /** The unknowns of the full cell, from a cell's state. Undefined if its basis is lost. */
+  unknownsOf(composite: Composite, state: Float64Array): Float64Array | undefined {
+    const { modal, modalBasis, trained } = this.choiceOf(composite);
+    const { free, ports } = spaceOfCell(composite.cell);
+    const basis = modal ? modalBasis : trained?.basis;
+    if (!basis) return modal ? undefined : state.slice(-(free + ports));
+    // A modal state is H, B and the amplitudes.
+    const last = state.subarray(-(basis.rows + (modal ? ports : 0)));
+    const amplitudes = modal ? [...last.subarray(0, ports), ...last.subarray(2 * ports)] : last;
+    const x = new Float64Array(basis.columns);
+    rowsOf(basis).forEach((mode, k) => addScaled(x, amplitudes[k], mode));
+    return x;
+  }
+
   /** For a run from t = 0. */
   async prepare(): Promise<void> {
     const { time, reductionTolerance } = this.model;
     for (const composite of this.composites.filter(({ cell }) => isLinearCell(cell))) {
       const { reduceLinearCell } = await import('../cell/modal-reduction.js');
-      this.choiceOf(composite).modal = reduceLinearCell(this.backend, composite.cell, time.dt, time.dt * time.steps);
+      // Steps to a corner are shorter than the rest.
+      const highest = (time.corners.some((corner) => corner.time > 0) ? 32 : 2) / time.dt;
+      const { model, basis } = reduceLinearCell(
+        this.backend,
+        operatorsOfCell(this.backend, composite.cell),
+        1 / time.end,
+        highest,
+      );
+      Object.assign(this.choiceOf(composite), { modal: model, modalBasis: basis });
     }
     for (const composite of this.composites.filter(({ cell }) => reductionTolerance > 0 && !isLinearCell(cell))) {
       const choice = this.choiceOf(composite);
@@ -75,9 +104,9 @@ export class CellModels implements Trainer {
     }
   }
 
-  /** Builds a richer model than the last, which covers at least the steps up to `step`; or gives up on reduction. */
-  async train(composite: Composite, step: number): Promise<void> {
-    const { time, reductionTolerance } = this.model;
+  /** Builds a richer model than the last, which covers at least the time up to `reached`; or gives up on reduction. */
+  async train(composite: Composite, reached: number): Promise<void> {
+    const { subject, time, reductionTolerance } = this.model;
     const choice = this.choiceOf(composite);
     const plan = TRAININGS.at(choice.trainings);
     choice.trained = undefined;
@@ -88,10 +117,11 @@ export class CellModels implements Trainer {
 
     choice.trainings++;
     this.notify(`Training a reduced model of "${composite.name}".`);
-    const period = stepsPerPeriod(time);
-    const steps = Math.min(time.steps, Math.ceil(Math.max(period, step + period / 2) - 1e-6));
+    const underVoltage = 'coils' in subject && subject.coils.some(({ unknown }) => unknown < subject.space.free);
+    const periodic = drivesOf(subject).every((drive) => isPeriodic(drive, time.frequency));
+    const periods = periodic ? Math.max(underVoltage ? SETTLING : 1, reached * time.frequency + 0.5) : Infinity;
     try {
-      const snapshots = await collectSnapshots(this, composite, plan.cells, steps);
+      const snapshots = await collectSnapshots(this, composite, plan.cells, periods / time.frequency);
       const { reduceNonlinearCell } = await import('../cell/nonlinear-reduction.js');
       choice.trained = reduceNonlinearCell(this.backend, composite.cell, snapshots, plan.share * reductionTolerance);
       this.store.save(composite, choice.trained);

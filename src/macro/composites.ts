@@ -3,13 +3,14 @@ import { makeBlock, type Block } from '../fem/block.js';
 import { integrate, type Response } from '../fem/integrate.js';
 import type { Operators } from '../fem/operators.js';
 import type { Coupling, Powers } from '../fem/problem.js';
+import { strideOf, type Stride } from '../fem/stride.js';
 
 /** The macro problem's term over its composites. H is constant on an element, so each has one cell. */
 export class Composites implements Coupling {
   private readonly block: Block;
-  private readonly H: Float64Array;
+  readonly H: Float64Array;
   private last: Upscale;
-  private dt = NaN;
+  private stride = strideOf('backward-euler', NaN, 0);
   private newStep = true;
 
   /** With `separateTangent`, T takes solves of its own, and so is asked for only when it is needed. */
@@ -17,16 +18,22 @@ export class Composites implements Coupling {
     operators: Operators,
     readonly elements: readonly number[],
     private readonly cells: CellSet,
+    /** Of the cells. */
+    private readonly dim: number,
     readonly linear: boolean,
     private readonly separateTangent: boolean,
   ) {
     this.block = makeBlock(operators.space, operators.pattern, elements, operators.depth);
-    this.H = new Float64Array(elements.length * this.block.dim);
-    this.last = emptyUpscale(elements.length, this.block.dim);
+    this.H = new Float64Array(elements.length * dim);
+    this.last = emptyUpscale(elements.length, dim);
   }
 
-  begin(dt: number): void {
-    [this.dt, this.newStep] = [dt, true];
+  get B(): Float64Array {
+    return this.last.B;
+  }
+
+  begin(stride: Stride): void {
+    [this.stride, this.newStep] = [stride, true];
   }
 
   async addFlux(x: Float64Array, flux: Float64Array, accuracy: number): Promise<number> {
@@ -54,19 +61,21 @@ export class Composites implements Coupling {
   }
 
   private async exchange(accuracy: number, wantTangent: boolean): Promise<void> {
-    const { dt, newStep, H } = this;
-    this.last = await this.cells.solve({ dt, newStep, accuracy, wantTangent, H });
+    const { stride, newStep, H } = this;
+    this.last = await this.cells.solve({ ...stride, newStep, accuracy, wantTangent, H });
     this.newStep = false;
   }
 
   private readonly downscale: Response = (cell, h) => {
-    const { dim } = this.block;
+    const { dim } = this;
     for (let a = 0; a < dim; a++) this.H[cell * dim + a] = h[a];
   };
 
   private readonly upscaled: Response = (cell, _, b, tangent) => {
-    const { dim } = this.block;
-    for (let a = 0; a < dim; a++) b[a] = this.last.B[cell * dim + a];
-    for (let k = 0; k < dim * dim; k++) tangent[k] = this.last.T[cell * dim * dim + k];
+    const { dim, block, last } = this;
+    for (let a = 0; a < block.dim; a++) {
+      b[a] = last.B[cell * dim + a];
+      for (let c = 0; c < block.dim; c++) tangent[a * block.dim + c] = last.T[(cell * dim + a) * dim + c];
+    }
   };
 }

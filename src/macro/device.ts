@@ -1,71 +1,106 @@
 import type { CellSet } from '../cell/cell-set.js';
 import { isLinearCell, type SolverSettings } from '../cell/model.js';
 import type { Backend } from '../fem/backend.js';
-import { newton } from '../fem/newton.js';
+import { newton, type Iteration } from '../fem/newton.js';
 import { computeFlux, joulePower, Operators, type Terms } from '../fem/operators.js';
 import { Problem } from '../fem/problem.js';
 import { relaxedNewton } from '../fem/relaxed-newton.js';
+import type { Stride } from '../fem/stride.js';
 import { Workspace } from '../fem/workspace.js';
 import { lanesOf } from '../linalg/kernels.js';
 import { nodesOf, placeOf } from '../mesh/mesh.js';
 import { Composites } from './composites.js';
-import { valueAt, type DeviceModel } from './model.js';
+import { dimensionOf, type Coil, type DeviceModel } from './model.js';
 import type { MacroState, Simulation, Solution } from './simulation.js';
+import { valueAt } from './waveform.js';
 
 /** A device driven by its coils: the macro problem if it has composites, and else a resolved model. */
 export class Device implements Simulation {
   private readonly problem: Problem;
+  /** The coils with a given current. */
+  private readonly ports: readonly Coil[];
   private readonly regionTerms: readonly Terms[];
   private readonly composites: Composites | undefined;
 
   constructor(
     backend: Backend,
     private readonly model: DeviceModel,
-    private readonly frequency: number,
     private readonly settings: SolverSettings,
     private readonly cells: CellSet,
   ) {
     const { space, regions, depth } = model;
-    const operators = new Operators(backend.scalar, space, regions, depth);
+    const external = model.coils.map(({ unknown, seriesResistance = 0 }) => ({
+      unknown,
+      resistance: seriesResistance,
+    }));
+    const operators = new Operators(backend.scalar, space, regions, depth, external);
+    this.ports = model.coils.filter(({ unknown }) => unknown >= space.free);
     this.regionTerms = operators.byRegion;
     const elements = regions.flatMap((region) => (region.composite ? region.elements : []));
     const paper = settings.scheme === 'paper';
     const linear = !paper && regions.every(({ composite }) => !composite || isLinearCell(composite.cell));
-    this.composites = elements.length > 0 ? new Composites(operators, elements, cells, linear, paper) : undefined;
+    this.composites =
+      elements.length > 0
+        ? new Composites(operators, elements, cells, dimensionOf({ subject: model }), linear, paper)
+        : undefined;
     const workspace = new Workspace(backend, backend.scalar, operators);
-    this.problem = new Problem(workspace, workspace.newSolver(), this.composites);
+    this.problem = new Problem(workspace, workspace.newSolver(), settings.integrator, this.composites);
   }
 
-  async step(t: number, dt: number): Promise<Solution> {
-    const { problem, model, composites } = this;
+  async solve(t: number, stride: Stride): Promise<Iteration[]> {
+    const { problem, model, ports } = this;
     const { scheme, tolerance, maxIterations, paper } = this.settings;
-    const currents = model.coils.map(({ current }) => valueAt(current, this.frequency, t));
-    await problem.begin(dt);
-    problem.drive(currents.map((current) => Float64Array.of(current)));
+    for (const { unknown, drive } of model.coils.filter((coil) => !ports.includes(coil)))
+      problem.voltages.set(unknown, valueAt(drive, t, stride.dt));
+    await problem.begin(stride);
+    problem.drive(ports.map(({ drive }) => Float64Array.of(valueAt(drive, t, stride.dt))));
     const history = await (scheme === 'paper'
       ? relaxedNewton(problem, paper, maxIterations)
       : newton(problem, tolerance, maxIterations));
+    await this.cells.confirm?.();
+    return history;
+  }
 
-    const values = currents.flatMap((current, coil) => [current, problem.reaction(coil)[0] / dt]);
+  async accept(): Promise<Solution> {
+    const { problem, model, composites } = this;
+    const values = model.coils.flatMap(({ unknown, seriesResistance = 0 }) => {
+      const [current, source] = [problem.x[unknown], problem.voltages.get(unknown)];
+      if (source !== undefined) return [current, source - seriesResistance * current];
+      return [current, problem.reaction(unknown - model.space.free)[0] / problem.stride.tau];
+    });
     const densities = await this.cells.accept();
-    let firstCell = 0;
-    model.regions.forEach(({ composite, elements }, k) => {
+    let [firstCell, coilLoss, otherLoss] = [0, 0, 0];
+    model.regions.forEach(({ composite, elements, inCoil }, k) => {
       const [joule, magnetic] =
         composite && composites
           ? composites.total(densities, firstCell, (firstCell += elements.length))
           : this.powersOf(this.regionTerms[k]);
       values.push(joule, magnetic, joule + magnetic);
+      if (inCoil) coilLoss += joule;
+      else otherLoss += joule;
     });
     problem.accept();
-    return { values, history };
+    const { H, B } = composites ?? { H: new Float64Array(0), B: new Float64Array(0) };
+    return {
+      values,
+      frame: {
+        x: problem.oldX,
+        H,
+        B,
+        joule: densities.joule,
+        energy: problem.storedEnergy()[0],
+        loss: otherLoss || coilLoss,
+      },
+    };
   }
 
   save(): MacroState {
-    return this.problem.save();
+    const [last, older] = this.problem.save().reverse();
+    return { ...last, older };
   }
 
-  restore(state: MacroState): void {
-    this.problem.restore(state);
+  restore({ older, ...last }: MacroState): void {
+    this.problem.restore(older ? [older, last] : [last]);
   }
 
   describe(cell?: number): string {
@@ -77,16 +112,24 @@ export class Device implements Simulation {
     return `the cell at ${placeOf(mesh, nodesOf(mesh, element))} of "${region?.name}"`;
   }
 
-  /** ∫ ρ |j|² and ∫ h·(b − b_old)/Δt over an ordinary region. */
+  /** ∫ ρ |j|² and ∫ h·(b − b_old)/τ over an ordinary region. */
   private powersOf(terms: Terms): [number, number] {
-    const { x, oldX, dt, workspace } = this.problem;
+    const { x, oldX, stride, workspace } = this.problem;
     const { kernels, operators, scratch, correction } = workspace;
     const work = (field: Float64Array): number => {
       computeFlux(kernels, terms, field, scratch);
       return kernels.dot(operators.size, x, scratch)[0];
     };
-    kernels.combine(correction, lanesOf(1, 1), x, lanesOf(1, -1), oldX);
-    const change = terms.nonlinear.length > 0 ? work(x) - work(oldX) : work(correction);
-    return [joulePower(kernels, terms, x, scratch)[0], change / dt];
+    const { tau, beta } = stride;
+    const olderX = beta > 0 ? this.problem.olderX() : oldX;
+    const one = lanesOf(1, 1);
+    let change: number;
+    if (terms.nonlinear.length > 0) change = work(x) - (1 + beta) * work(oldX) + (beta > 0 ? beta * work(olderX) : 0);
+    else {
+      kernels.combine(correction, one, x, lanesOf(1, -1 - beta), oldX);
+      if (beta > 0) kernels.combine(correction, one, correction, lanesOf(1, beta), olderX);
+      change = work(correction);
+    }
+    return [joulePower(kernels, terms, x, scratch)[0], change / tau];
   }
 }

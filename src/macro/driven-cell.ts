@@ -1,28 +1,41 @@
 import type { CellSet } from '../cell/cell-set.js';
-import { AXES, valueAt, type DrivenCellModel } from './model.js';
+import type { Iteration } from '../fem/newton.js';
+import type { Stride } from '../fem/stride.js';
+import { dot } from '../linalg/dense.js';
+import { AXES, type DrivenCellModel } from './model.js';
 import type { Simulation, Solution } from './simulation.js';
+import { valueAt } from './waveform.js';
 
 /** One cell under a given macroscale field H(t). A 2D cell reports z components of zero. */
 export class DrivenCell implements Simulation {
+  private last: Record<'H' | 'B', Float64Array> = { H: new Float64Array(0), B: new Float64Array(0) };
+
   constructor(
     private readonly model: DrivenCellModel,
-    private readonly frequency: number,
     private readonly tolerance: number,
     private readonly cells: CellSet,
   ) {}
 
-  async step(t: number, dt: number): Promise<Solution> {
-    const H = Float64Array.from(this.model.field, (component) => valueAt(component, this.frequency, t));
+  async solve(t: number, stride: Stride): Promise<readonly Iteration[]> {
+    const H = Float64Array.from(this.model.field, (component) => valueAt(component, t, stride.dt));
     const { B, history } = await this.cells.solve({
-      dt,
+      ...stride,
       newStep: true,
       accuracy: this.tolerance,
       wantTangent: false,
       H,
     });
+    await this.cells.confirm?.();
+    this.last = { H, B };
+    return history;
+  }
+
+  async accept(): Promise<Solution> {
+    const { H, B } = this.last;
     const { joule, magnetic } = await this.cells.accept();
     const [fields, fluxes] = [H, B].map((vector) => AXES.map((_, a) => vector.at(a) ?? 0));
-    return { values: [...fields, ...fluxes, joule[0], magnetic[0]], history };
+    const frame = { x: new Float64Array(0), H, B, joule, energy: dot(H, B), loss: joule[0] };
+    return { values: [...fields, ...fluxes, joule[0], magnetic[0]], frame };
   }
 
   describe(): string {

@@ -1,12 +1,14 @@
 import { CellFailure, type CellSet, type Downscale, type Upscale } from '../cell/cell-set.js';
+import { ConvergenceError } from '../errors.js';
 import type { Powers } from '../fem/problem.js';
 import { CHUNK, DistributedCells, type SavedCells } from '../ranks/distributed-cells.js';
 import type { CellModels } from './cell-models.js';
-import { cellsOf, dimensionOf, stepsPerPeriod, type Composite } from './model.js';
+import { cellsOf, dimensionOf, type Composite } from './model.js';
 import { Monitor, type Errors, type SavedMonitor } from './monitor.js';
+import { stepsPerPeriod } from './time-grid.js';
 
 /** The reduced cells of a composite have strayed from their full twins. */
-export class ToleranceMissed extends Error {
+class ToleranceMissed extends Error {
   constructor(
     readonly composite: Composite,
     fault: string,
@@ -59,22 +61,31 @@ export class Mesoscale implements CellSet {
     return this.monitors.get(composite)?.observed;
   }
 
-  /** @throws ToleranceMissed */
+  /** What a better reduced model might mend of an error that ended the time loop. */
+  missOf(error: unknown): ToleranceMissed | undefined {
+    if (error instanceof ToleranceMissed) return error;
+    const failure = error instanceof ConvergenceError ? error.cause : undefined;
+    const composite = failure instanceof CellFailure ? cellsOf(this.models.model)[failure.cell] : undefined;
+    return composite && this.monitors.has(composite) ? new ToleranceMissed(composite, 'do not converge') : undefined;
+  }
+
   async solve(request: Downscale): Promise<Upscale> {
-    const result = await this.cells.solve(request).catch((error: unknown) => {
-      const composite = error instanceof CellFailure ? cellsOf(this.models.model)[error.cell] : undefined;
-      throw composite && this.monitors.has(composite) ? new ToleranceMissed(composite, 'do not converge') : error;
-    });
+    const result = await this.cells.solve(request);
     this.last = [request, result];
     return result;
   }
 
+  async confirm(): Promise<void> {
+    const accuracy = this.models.model.settings.tolerance;
+    for (const monitor of this.monitors.values()) if (this.last) await monitor.solve({ ...this.last[0], accuracy });
+  }
+
   /** @throws ToleranceMissed */
   async accept(): Promise<Powers> {
-    const { settings, reductionTolerance } = this.models.model;
+    const { reductionTolerance } = this.models.model;
     const powers = await this.cells.accept();
     for (const [composite, monitor] of this.monitors) {
-      if (this.last) await monitor.check({ ...this.last[0], accuracy: settings.tolerance }, this.last[1].B, powers);
+      if (this.last) await monitor.check(this.last[1].B, powers);
       const error = Math.max(...Object.values(monitor.observed));
       if (!(error <= SAFETY * reductionTolerance))
         throw new ToleranceMissed(composite, `are ${error.toExponential(1)} off full order`);

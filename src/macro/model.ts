@@ -2,25 +2,15 @@ import type { MeshedCell, SolverSettings } from '../cell/model.js';
 import type { Region } from '../fem/operators.js';
 import type { Space } from '../fem/space.js';
 import type { Dimension, Mesh } from '../mesh/mesh.js';
-
-/** offset + amplitude · sin(2πft + phase) */
-export interface Sine {
-  readonly amplitude: number;
-  readonly offset: number;
-  readonly phaseDegrees: number;
-}
-
-export interface TimeGrid {
-  /** Of the drives, in Hz. */
-  readonly frequency: number;
-  readonly dt: number;
-  readonly steps: number;
-}
+import type { Stencil } from '../mesh/stencil.js';
+import type { TimeGrid } from './time-grid.js';
+import type { Waveform } from './waveform.js';
 
 /** A material with law = "cell". */
 export interface Composite {
   readonly name: string;
   readonly cell: MeshedCell;
+  readonly regionNames: readonly string[];
   /** Where its reduced model is kept between runs. */
   readonly modelFile?: string;
 }
@@ -29,6 +19,17 @@ export interface Composite {
 export interface DeviceRegion extends Region {
   readonly name: string;
   readonly composite?: Composite;
+  /** A coil's current flows in it. */
+  readonly inCoil?: boolean;
+}
+
+export interface Coil {
+  readonly name: string;
+  /** Its current's place among the unknowns. */
+  readonly unknown: number;
+  /** The current; or with a series resistance, in Ω, the voltage of the source. */
+  readonly drive: Waveform;
+  readonly seriesResistance?: number;
 }
 
 export interface DeviceModel {
@@ -36,39 +37,46 @@ export interface DeviceModel {
   /** The length along z of a 2D model in metres, and 1 in 3D. */
   readonly depth: number;
   readonly regions: readonly DeviceRegion[];
-  /** In the order of the space's ports. */
-  readonly coils: readonly { readonly name: string; readonly current: Sine }[];
+  readonly coils: readonly Coil[];
 }
 
 export interface DrivenCellModel {
   readonly composite: Composite;
   /** H, for each axis. */
-  readonly field: readonly Sine[];
+  readonly field: readonly Waveform[];
 }
 
 /** A case as plain data. */
 export interface Model {
   readonly subject: DeviceModel | DrivenCellModel;
   readonly time: TimeGrid;
+  /** Points at which to record B. */
+  readonly probes: readonly (Stencil & { readonly name: string })[];
+  /** The cells whose fields are written, by their numbers in `cellsOf`. */
+  readonly watched: readonly number[];
   readonly settings: SolverSettings;
   /** The error allowed to reduced nonlinear cells. Zero for full order. */
   readonly reductionTolerance: number;
 }
 
-/** Not always a whole number. */
-export const stepsPerPeriod = ({ frequency, dt }: TimeGrid): number => 1 / (frequency * dt);
-
-export function valueAt({ amplitude, offset, phaseDegrees }: Sine, frequency: number, t: number): number {
-  return offset + amplitude * Math.sin(2 * Math.PI * frequency * t + (phaseDegrees * Math.PI) / 180);
+export function drivesOf(subject: Model['subject']): readonly Waveform[] {
+  return 'composite' in subject ? subject.field : subject.coils.map(({ drive }) => drive);
 }
 
 /** The device's, or the single cell's. */
-export function meshOf({ subject }: Model): Mesh {
+export function meshOf({ subject }: Pick<Model, 'subject'>): Mesh {
   return 'composite' in subject ? subject.composite.cell.mesh : subject.space.domain.topology.mesh;
 }
 
-export function dimensionOf(model: Model): Dimension {
-  return meshOf(model).dim;
+export function compositesOf({ subject }: Pick<Model, 'subject'>): Composite[] {
+  return 'composite' in subject
+    ? [subject.composite]
+    : [...new Set(subject.regions.flatMap(({ composite }) => composite ?? []))];
+}
+
+/** Of the cells. Those of a 2D device may be 3D, and then get no H along z. */
+export function dimensionOf(model: Pick<Model, 'subject'>): Dimension {
+  return (compositesOf(model).at(0)?.cell.mesh ?? meshOf(model)).dim;
 }
 
 /** The composite at each integration point of the macro problem: region after region, element after element. */
@@ -80,12 +88,20 @@ export function cellsOf({ subject }: Model): Composite[] {
 export const AXES: readonly string[] = ['x', 'y', 'z'];
 
 /** The names of the global quantities that each step gives, with their units. */
-export function columnsOf({ subject }: Model): string[] {
+export function columnsOf({ subject, probes }: Model): string[] {
+  const probed = probes.flatMap(({ name }) => AXES.map((a) => `${name}.B${a}_T`));
   if ('composite' in subject) {
-    return [...AXES.map((a) => `H${a}_A_per_m`), ...AXES.map((a) => `B${a}_T`), 'joule_W_per_m3', 'magnetic_W_per_m3'];
+    return [
+      ...AXES.map((a) => `H${a}_A_per_m`),
+      ...AXES.map((a) => `B${a}_T`),
+      'joule_W_per_m3',
+      'magnetic_W_per_m3',
+      ...probed,
+    ];
   }
   return [
     ...subject.coils.flatMap(({ name }) => [`${name}.current_A`, `${name}.voltage_V`]),
     ...subject.regions.flatMap(({ name }) => [`${name}.joule_W`, `${name}.magnetic_W`, `${name}.total_W`]),
+    ...probed,
   ];
 }

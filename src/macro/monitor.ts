@@ -1,4 +1,4 @@
-import { CellFailure, pick, type Downscale } from '../cell/cell-set.js';
+import { CellFailure, pick, type Downscale, type Upscale } from '../cell/cell-set.js';
 import { orderBySimilarity } from '../cell/grouping.js';
 import type { Powers } from '../fem/problem.js';
 import type { DistributedCells, SavedCells } from '../ranks/distributed-cells.js';
@@ -31,6 +31,7 @@ const zeros = (): Errors => ({ B: 0, dB: 0, joule: 0, magnetic: 0 });
  */
 export class Monitor {
   private state: MonitorState;
+  private exact: Upscale | undefined;
 
   /** `cells` are the composite's numbers in the whole set. */
   constructor(
@@ -48,17 +49,24 @@ export class Monitor {
     return this.state.observed;
   }
 
-  /** Takes the twins through the step that all cells have just accepted. */
-  async check(request: Downscale, allB: Float64Array, powers: Powers): Promise<void> {
+  /** Takes the twins through the step that all cells have just solved. */
+  async solve(request: Downscale): Promise<void> {
     const { state, dim } = this;
     if (state.sample.length === 0) state.sample = this.choose(pick(request.H, dim, this.cells));
     const { sample } = state;
     if (sample.length === 0) return;
-    const exact = await this.twins
+    this.exact = await this.twins
       .solve({ ...request, newStep: true, H: pick(request.H, dim, sample) })
       .catch((error: unknown) => {
         throw error instanceof CellFailure ? new CellFailure(error.message, sample[error.cell]) : error;
       });
+  }
+
+  /** Accepts that step, and compares. */
+  async check(allB: Float64Array, powers: Powers): Promise<void> {
+    const { state, dim, exact } = this;
+    const { sample } = state;
+    if (!exact) return;
     await this.twins.accept();
 
     const B = pick(allB, dim, sample);

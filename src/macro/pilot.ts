@@ -1,29 +1,33 @@
 import { emptyUpscale, pick, type CellSet, type Downscale, type Upscale } from '../cell/cell-set.js';
 import type { Powers } from '../fem/problem.js';
+import { dot } from '../linalg/dense.js';
 import { MU_0 } from '../materials/law.js';
 
-/** |B| of a composite at rest, at each of the field strengths in `STRENGTHS`. */
-export type Curve = Float64Array;
-
-/** A/m: from the linear range of any composite to deep saturation. */
-export const STRENGTHS: Float64Array = new Float64Array(16).map((_, k) => 3e6 * 2 ** (k - 15));
-
-/** B/H and dB/dH, from power laws between the points. */
-function slopesOf(curve: Curve, strength: number): [number, number] {
-  const k = Math.floor(Math.log2(strength / STRENGTHS[0]));
-  if (k < 0) return [curve[0] / STRENGTHS[0], curve[0] / STRENGTHS[0]];
-  const last = STRENGTHS.length - 1;
-  if (k >= last) return [(curve[last] + MU_0 * (strength - STRENGTHS[last])) / strength, MU_0];
-  const power = Math.log2(curve[k + 1] / curve[k]);
-  const mu = (curve[k] * (strength / STRENGTHS[k]) ** power) / strength;
-  return [mu, power * mu];
+/** A composite at rest, roughly: B = μ0 H + J(s) A² H / s, with s = |A H|. The diagonal A is small across sheets. */
+export interface Curve {
+  readonly A: Float64Array;
+  /** At each s in `STRENGTHS`. */
+  readonly J: Float64Array;
 }
 
-/** Stands in for the cells with isotropic curves, to learn cheaply which fields they will see. */
+/** A/m: from the linear range of any steel to deep saturation. */
+export const STRENGTHS: Float64Array = new Float64Array(24).map((_, k) => 3e6 * 2 ** (k - 23));
+
+/** J/s and dJ/ds, from power laws between the points. */
+function slopesOf(J: Float64Array, s: number): [number, number] {
+  const k = Math.floor(Math.log2(s / STRENGTHS[0]));
+  if (k < 0) return [J[0] / STRENGTHS[0], J[0] / STRENGTHS[0]];
+  if (k >= J.length - 1) return [J[J.length - 1] / s, 0];
+  const power = Math.log2(J[k + 1] / J[k]);
+  const chi = (J[k] * (s / STRENGTHS[k]) ** power) / s;
+  return [chi, power * chi];
+}
+
+/** Stands in for the cells with such curves, to learn cheaply which fields they will see. */
 export class PilotCells implements CellSet {
-  /** H of the watched cells at each accepted step, [step][cell][dim]. */
-  readonly fields: Float64Array[] = [];
-  private H: Float64Array = new Float64Array(0);
+  /** Each accepted step, with H of the watched cells alone. */
+  readonly steps: Downscale[] = [];
+  private last: Downscale | undefined;
 
   /** `curves` has an entry for each cell. */
   constructor(
@@ -32,18 +36,20 @@ export class PilotCells implements CellSet {
     private readonly watched: readonly number[],
   ) {}
 
-  solve({ H }: Downscale): Promise<Upscale> {
+  solve(request: Downscale): Promise<Upscale> {
     const { dim, curves } = this;
+    const { H } = (this.last = request);
     const result = emptyUpscale(curves.length, dim);
-    this.H = H;
-    curves.forEach((curve, cell) => {
-      const h = H.subarray(cell * dim, (cell + 1) * dim);
-      const strength = Math.hypot(...h) + 1e-100;
-      const [mu, slope] = slopesOf(curve, strength);
+    const u = new Float64Array(dim);
+    curves.forEach(({ A, J }, cell) => {
+      for (let a = 0; a < dim; a++) u[a] = A[a] * H[cell * dim + a];
+      const s = Math.sqrt(dot(u, u)) + 1e-100;
+      const [chi, slope] = slopesOf(J, s);
       for (let a = 0; a < dim; a++) {
-        result.B[cell * dim + a] = mu * h[a];
+        result.B[cell * dim + a] = MU_0 * H[cell * dim + a] + chi * A[a] * u[a];
         for (let c = 0; c < dim; c++) {
-          result.T[(cell * dim + a) * dim + c] = (a === c ? mu : 0) + ((slope - mu) * h[a] * h[c]) / strength ** 2;
+          const isotropic = (a === c ? chi : 0) + ((slope - chi) * u[a] * u[c]) / s ** 2;
+          result.T[(cell * dim + a) * dim + c] = (a === c ? MU_0 : 0) + A[a] * isotropic * A[c];
         }
       }
     });
@@ -51,7 +57,7 @@ export class PilotCells implements CellSet {
   }
 
   accept(): Promise<Powers> {
-    this.fields.push(pick(this.H, this.dim, this.watched));
+    if (this.last) this.steps.push({ ...this.last, H: pick(this.last.H, this.dim, this.watched) });
     return Promise.resolve(emptyUpscale(this.curves.length, this.dim));
   }
 }

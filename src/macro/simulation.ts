@@ -1,22 +1,41 @@
-import { CellFailure, type CellSet } from '../cell/cell-set.js';
-import { ConvergenceError } from '../errors.js';
+import type { CellSet } from '../cell/cell-set.js';
 import type { Backend } from '../fem/backend.js';
-import { Divergence, type Iteration } from '../fem/newton.js';
-import { Breakdown } from '../linalg/solver.js';
+import type { Iteration } from '../fem/newton.js';
+import type { Level } from '../fem/problem.js';
+import type { Stride } from '../fem/stride.js';
 import { Device } from './device.js';
 import { DrivenCell } from './driven-cell.js';
-import type { Model, TimeGrid } from './model.js';
+import type { Model } from './model.js';
+
+/** What the fields of an accepted step can be rebuilt from. Its arrays may change with the next step. */
+export interface Frame {
+  /** The device's unknowns. */
+  readonly x: Float64Array;
+  /** H and B as [cell][dim], and the loss density of each cell. */
+  readonly H: Float64Array;
+  readonly B: Float64Array;
+  readonly joule: Float64Array;
+  /** ∫ h·b, and the loss outside the coils if there is any, else in them. */
+  readonly energy: number;
+  readonly loss: number;
+}
 
 export interface Solution {
-  /** One for each of the model's columns. */
+  /** One for each of the model's columns, but for the probes. */
   readonly values: readonly number[];
-  readonly history: readonly Iteration[];
+  readonly frame: Frame;
+}
+
+/** The last accepted step, and for BDF2 the one before. */
+export interface MacroState extends Level {
+  readonly older?: Level;
 }
 
 /** A device or a single cell, which takes one time step after another. */
 export interface Simulation {
-  /** Solves and accepts the step that ends at time t. */
-  step(t: number, dt: number): Promise<Solution>;
+  /** Solves the step that ends at time t. If that fails, another can be tried in its place. */
+  solve(t: number, stride: Stride): Promise<readonly Iteration[]>;
+  accept(): Promise<Solution>;
   /** Names a cell, or the macro problem, in a message. */
   describe(cell?: number): string;
   /** A single cell has no state beyond that of its cell. */
@@ -24,34 +43,8 @@ export interface Simulation {
   restore?(state: MacroState): void;
 }
 
-export type MacroState = Record<'x' | 'flux', Float64Array>;
-
-export function simulationOf({ subject, time, settings }: Model, backend: Backend, cells: CellSet): Simulation {
+export function simulationOf({ subject, settings }: Model, backend: Backend, cells: CellSet): Simulation {
   return 'composite' in subject
-    ? new DrivenCell(subject, time.frequency, settings.tolerance, cells)
-    : new Device(backend, subject, time.frequency, settings, cells);
-}
-
-export interface Step extends Solution {
-  readonly step: number;
-  readonly time: number;
-}
-
-/** The steps after the first `done`. */
-export async function* timeLoop(simulation: Simulation, { dt, steps }: TimeGrid, done: number): AsyncGenerator<Step> {
-  for (let step = done + 1; step <= steps; step++) {
-    const time = step * dt;
-    let solution: Solution;
-    try {
-      solution = await simulation.step(time, dt);
-    } catch (error) {
-      if (!(error instanceof CellFailure || error instanceof Divergence || error instanceof Breakdown)) throw error;
-      const culprit = simulation.describe(error instanceof CellFailure ? error.cell : undefined);
-      throw new ConvergenceError(
-        `Step ${step} of ${steps} (t = ${time.toPrecision(6)} s) did not converge in ${culprit}: ${error.message}. ` +
-          'The earlier steps are kept. Take more time steps, or raise solver.max_iterations or solver.tolerance.',
-      );
-    }
-    yield { step, time, ...solution };
-  }
+    ? new DrivenCell(subject, settings.tolerance, cells)
+    : new Device(backend, subject, settings, cells);
 }

@@ -1,12 +1,15 @@
 import type { Snapshot } from '../cell/basis.js';
-import { interleave, pick } from '../cell/cell-set.js';
+import { interleave, pick, type Downscale } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
 import type { Backend } from '../fem/backend.js';
+import { levelsOf, strideOf } from '../fem/stride.js';
+import { MU_0 } from '../materials/law.js';
 import { DistributedCells } from '../ranks/distributed-cells.js';
 import type { Ranks } from '../ranks/ranks.js';
 import { cellsOf, dimensionOf, type Composite, type Model } from './model.js';
 import { mostUnlike, PilotCells, STRENGTHS, type Curve } from './pilot.js';
-import { simulationOf, timeLoop } from './simulation.js';
+import { simulationOf } from './simulation.js';
+import { timeLoop } from './time-loop.js';
 
 /** What training needs of a run. */
 export interface Trainer {
@@ -38,71 +41,86 @@ async function withCells<Result>(
   }
 }
 
-/** One very long step, with the field along the cell's diagonal. */
+/** From very long steps: with a weak field for A, and then with fields along the diagonal that A picks. */
 function staticCurve(trainer: Trainer, composite: Composite): Promise<Curve> {
   const dim = dimensionOf(trainer.model);
-  const H = new Float64Array(STRENGTHS.length * dim).map((_, k) => STRENGTHS[Math.floor(k / dim)] / Math.sqrt(dim));
   return withCells(trainer, trainer.exact(composite), STRENGTHS.length, async (cells) => {
-    const { B } = await cells.solve({ dt: 1, newStep: true, accuracy: 1e-2, wantTangent: false, H });
-    return STRENGTHS.map((_, k) => Math.hypot(...B.subarray(k * dim, (k + 1) * dim)));
+    const step = { ...strideOf('backward-euler', 1e3, 0), accuracy: 1e-2, wantTangent: true };
+    const { T } = await cells.solve({ ...step, newStep: true, H: new Float64Array(STRENGTHS.length * dim) });
+    const chi = new Float64Array(dim).map((_, a) => Math.max(T[a * (dim + 1)] - MU_0, 1e-6 * MU_0));
+    const A = chi.map((each) => Math.sqrt(each / Math.max(...chi)));
+    const length = Math.hypot(...A.map((a) => a * a));
+    const H = new Float64Array(STRENGTHS.length * dim).map(
+      (_, k) => (STRENGTHS[Math.floor(k / dim)] * A[k % dim]) / length,
+    );
+    const { B } = await cells.solve({ ...step, newStep: false, wantTangent: false, H });
+    // H·(B − μ0 H) = J s. It must not fall, or the pilot's potential would not be convex.
+    let J = 1e-12;
+    const polarisation = (s: number, k: number): number =>
+      H.subarray(k * dim, (k + 1) * dim).reduce((sum, h, a) => sum + (h * (B[k * dim + a] - MU_0 * h)) / s, 0);
+    return { A, J: STRENGTHS.map((s, k) => (J = Math.max(J, polarisation(s, k)))) };
   });
 }
 
-/** Runs the case with curves for cells. Gives the fields of `count` varied cells of a composite, [step][cell][dim]. */
-async function pilotFields(
-  trainer: Trainer,
-  composite: Composite,
-  count: number,
-  steps: number,
-): Promise<Float64Array[]> {
+/** Runs the case with curves for cells, up to a time. Gives its steps, with the fields of `count` varied cells of a composite. */
+async function pilotSteps(trainer: Trainer, composite: Composite, count: number, until: number): Promise<Downscale[]> {
   const { model, backend, signal } = trainer;
   const dim = dimensionOf(model);
   const composites = cellsOf(model);
+  // A driven cell's field does not depend on its law.
+  const any = { A: new Float64Array(dim), J: STRENGTHS };
   const curves = new Map<Composite, Curve>();
-  for (const each of new Set(composites)) {
-    // A driven cell's field does not depend on its law.
-    curves.set(each, 'composite' in model.subject ? STRENGTHS : await staticCurve(trainer, each));
-  }
+  for (const each of 'composite' in model.subject ? [] : new Set(composites))
+    curves.set(each, await staticCurve(trainer, each));
   const own = [...composites.keys()].filter((cell) => composites[cell] === composite);
   const watched = own.filter((_, k) => (k * MOST_WATCHED) % own.length < MOST_WATCHED);
   const pilot = new PilotCells(
-    composites.map((each) => curves.get(each) ?? STRENGTHS),
+    composites.map((each) => curves.get(each) ?? any),
     dim,
     watched,
   );
   const rough = { ...model, settings: { ...model.settings, tolerance: PILOT_TOLERANCE } };
-  const loop = timeLoop(simulationOf(rough, backend, pilot), { ...model.time, steps }, 0);
-  while (!(await loop.next()).done) signal?.throwIfAborted();
+  for await (const { time, dt } of timeLoop(simulationOf(rough, backend, pilot), rough)) {
+    signal?.throwIfAborted();
+    if (time > until - 1e-6 * dt) break;
+  }
 
-  const chosen = mostUnlike(pilot.fields, dim, count - 1);
-  return pilot.fields.map((H) =>
-    interleave(1, [pick(H, dim, [chosen[0]]).map((value) => MARGIN * value), pick(H, dim, chosen)]),
+  const chosen = mostUnlike(
+    pilot.steps.map(({ H }) => H),
+    dim,
+    count - 1,
   );
+  return pilot.steps.map((step) => ({
+    ...step,
+    H: interleave(1, [pick(step.H, dim, [chosen[0]]).map((value) => MARGIN * value), pick(step.H, dim, chosen)]),
+  }));
 }
 
 const quantile = (values: number[], share: number): number =>
   values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))];
 
-/** Steps of up to `count` full cells, solved on the ranks under the fields that the first `steps` of the run will bring. */
+/** Steps of up to `count` full cells, solved on the ranks under the fields that the run will bring up to a time. */
 export async function collectSnapshots(
   trainer: Trainer,
   composite: Composite,
   count: number,
-  steps: number,
+  until: number,
 ): Promise<Snapshot[]> {
-  const { time, settings } = trainer.model;
-  const fields = await pilotFields(trainer, composite, count, steps);
+  const { settings } = trainer.model;
+  const steps = await pilotSteps(trainer, composite, count, until);
   const dim = dimensionOf(trainer.model);
-  const lanes = fields[0].length / dim;
-  const stride = Math.ceil((lanes * steps) / MOST_SNAPSHOTS);
+  const lanes = steps[0].H.length / dim;
+  const stride = Math.ceil((lanes * steps.length) / MOST_SNAPSHOTS);
   const kept: { before: Float64Array; after: Float64Array; loss: number; change: number }[] = [];
   await withCells(trainer, trainer.exact(composite), lanes, async (cells) => {
     let earlier: readonly Float64Array[] = [];
-    for (const [step, H] of fields.entries()) {
+    for (const [step, request] of steps.entries()) {
       trainer.signal?.throwIfAborted();
-      await cells.solve({ dt: time.dt, newStep: true, accuracy: settings.tolerance, wantTangent: false, H });
+      await cells.solve({ ...request, newStep: true, accuracy: settings.tolerance, wantTangent: false });
       const { joule } = await cells.accept();
-      const { states } = await cells.save();
+      const states = (await cells.save()).states.map((state) =>
+        state.subarray(-state.length / levelsOf(settings.integrator)),
+      );
       states.forEach((after, cell) => {
         if (step > 0 && (step + cell) % stride > 0) return;
         const before = earlier.at(cell)?.slice() ?? new Float64Array(after.length);

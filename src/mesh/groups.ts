@@ -1,7 +1,8 @@
 import { InputError } from '../errors.js';
 import { boundingBox, type Dimension, type Mesh } from './mesh.js';
-import type { Block, MshFile } from './msh.js';
+import { MOST_ELEMENTS, type Block, type MshFile } from './msh-file.js';
 import { SimplexTable } from './simplex-table.js';
+import { simplicesOf } from './split.js';
 
 /** A physical group of Gmsh. */
 export interface Group {
@@ -34,9 +35,11 @@ function collect(
   add: (nodes: Int32Array, groups: Group[]) => void,
 ): Group[] {
   const groups = new Map<number, Group>();
+  const names = new Map(
+    file.names.flatMap((entry) => (entry.dim === dim && entry.name ? [[entry.tag, entry.name]] : [])),
+  );
   const groupOf = (tag: number): Group => {
-    const name = file.names.find((entry) => entry.dim === dim && entry.tag === tag)?.name;
-    const group = groups.get(tag) ?? { tag, name, members: [] };
+    const group = groups.get(tag) ?? { tag, name: names.get(tag), members: [] };
     groups.set(tag, group);
     return group;
   };
@@ -57,20 +60,23 @@ function dimensionOf(file: MshFile): Dimension {
   if (has(3)) return 3;
   if (has(2)) return 2;
   throw new InputError(
-    `${file.source}: the mesh has no triangles or tetrahedra. ` +
+    `${file.source}: the mesh has no surface or volume elements. ` +
       'Mesh it with gmsh -2 or -3, and put its surfaces or volumes in physical groups.',
   );
 }
 
-/** The elements of highest dimension, each once, with the nodes that they use and their groups. */
-export function groupedMesh(file: MshFile, unit: number): GroupedMesh {
-  const { source } = file;
-  const dim = dimensionOf(file);
+/** The elements of highest dimension as simplices, each once, with the nodes that they use and their groups. */
+export function groupedMesh(read: MshFile, unit: number): GroupedMesh {
+  const { source } = read;
+  const dim = dimensionOf(read);
   const indexOf = (tag: number): number => {
-    const index = file.nodeIndex.get(tag);
+    const index = read.nodeIndex.get(tag);
     if (index !== undefined) return index;
     throw new InputError(`${source}: an element uses node ${tag}, which $Nodes lacks. Save the whole mesh again.`);
   };
+
+  const used = read.blocks.filter((block) => block.dim >= dim - 1);
+  const file = { ...read, blocks: used.map((block) => ({ ...block, nodes: simplicesOf(read, block, dim, indexOf) })) };
 
   const renumbered = new Int32Array(file.nodeIndex.size).fill(-1);
   const coordinates = new Float64Array(file.points.length);
@@ -85,6 +91,11 @@ export function groupedMesh(file: MshFile, unit: number): GroupedMesh {
   };
   const sizeOf = (block: Block): number => (block.dim === dim ? block.nodes.length / (dim + 1) : 0);
   const capacity = file.blocks.reduce((sum, block) => sum + sizeOf(block), 0);
+  if (capacity > MOST_ELEMENTS)
+    throw new InputError(
+      `${source}: the mesh has ${capacity} simplices, and the limit is ${MOST_ELEMENTS / 1e6} million. Coarsen it.`,
+    );
+  if (capacity === 0) throw new InputError(`${source}: every element is flat. Mend the geometry, and mesh again.`);
   // MSH 2.2 repeats an element for each group that it is in.
   const elements = new SimplexTable(dim + 1, renumbered.length, capacity);
   const regions = collect(file, dim, usedNode, (nodes, groups) => {
@@ -104,7 +115,7 @@ export function groupedMesh(file: MshFile, unit: number): GroupedMesh {
   const { size } = boundingBox({ points });
   if (dim === 2 && size[2] > 1e-9 * Math.max(size[0], size[1])) {
     throw new InputError(
-      `${source}: the mesh has only triangles, but they do not lie in a plane z = constant. ` +
+      `${source}: the mesh has only surface elements, but they do not lie in a plane z = constant. ` +
         'Draw a 2D model in the xy plane; mesh a 3D model with gmsh -3 and give it a Physical Volume.',
     );
   }

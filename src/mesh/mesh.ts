@@ -81,11 +81,33 @@ export function signedMeasure(mesh: Mesh, element: number, gradients?: Float64Ar
   return determinant / (dim === 2 ? 2 : 6);
 }
 
-/** The area or volume of the whole mesh, in SI units. */
-export function measureOf(mesh: Mesh): number {
+/** The area or volume of some elements, or of all, in SI units. */
+export function measureOf(mesh: Mesh, elements?: readonly number[]): number {
   let sum = 0;
-  for (let e = 0, count = elementCount(mesh); e < count; e++) sum += Math.abs(signedMeasure(mesh, e));
+  for (let k = 0, count = elements?.length ?? elementCount(mesh); k < count; k++)
+    sum += Math.abs(signedMeasure(mesh, elements ? elements[k] : k));
   return sum;
+}
+
+/** How far some elements, or all, reach along a unit vector: the least and the greatest coordinate. */
+export function rangeOf(mesh: Mesh, [x, y, z]: readonly number[], elements?: readonly number[]): [number, number] {
+  const { dim, points } = mesh;
+  let [low, high] = [Infinity, -Infinity];
+  for (let k = 0, count = elements?.length ?? elementCount(mesh); k < count; k++) {
+    for (let corner = 0, first = (elements ? elements[k] : k) * (dim + 1); corner <= dim; corner++) {
+      const p = 3 * mesh.elements[first + corner];
+      const along = x * points[p] + y * points[p + 1] + z * points[p + 2];
+      if (along < low) low = along;
+      if (along > high) high = along;
+    }
+  }
+  return [low, high];
+}
+
+/** The length of that range, in metres. */
+export function extentOf(mesh: Mesh, direction: readonly number[], elements?: readonly number[]): number {
+  const [low, high] = rangeOf(mesh, direction, elements);
+  return (high - low) * mesh.unit;
 }
 
 /** Some elements along a Z-order curve, on which neighbours in space mostly follow one another. */
@@ -97,4 +119,13 @@ export function inSpatialOrder(mesh: Mesh, elements: readonly number[]): number[
     for (let bit = 9; bit >= 0; bit--) for (const bin of bins) keys[e] = 2 * keys[e] + ((bin >> bit) & 1);
   }
   return elements.toSorted((a, b) => keys[a] - keys[b]);
+}
+
+/** The elements with their nodes in an order that makes each measure positive. */
+export function orientedElements(mesh: Mesh): Int32Array {
+  const nodes = mesh.elements.slice();
+  for (let e = 0, first = 0; first < nodes.length; e++, first += mesh.dim + 1) {
+    if (signedMeasure(mesh, e) < 0) nodes.subarray(first, first + 2).reverse();
+  }
+  return nodes;
 }

@@ -1,7 +1,10 @@
 import { InputError } from '../errors.js';
 
 const [SPACE, NEWLINE, ZERO] = [32, 10, 48];
-const DECIMAL = /^[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?$/;
+/** Of a name or a number. */
+const LONGEST = 4096;
+const isUtf8 = (bytes: Buffer): boolean => !bytes.toString().includes('\uFFFD');
+const DECIMAL = /^[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?$/;
 
 /** Reads the numbers of an MSH file one by one, as text or as binary. */
 export class Cursor {
@@ -19,6 +22,7 @@ export class Cursor {
     readonly source: string,
   ) {
     this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    if (bytes.toString('hex', 0, 3) === 'efbbbf') this.position = 3;
   }
 
   fail(problem: string): never {
@@ -43,7 +47,8 @@ export class Cursor {
     const start = this.position;
     const end = this.bytes.indexOf(NEWLINE, start);
     this.position = end < 0 ? this.bytes.length : end + 1;
-    return this.bytes.toString('utf8', start, this.position).trim();
+    const line = this.bytes.subarray(start, Math.min(this.position, start + LONGEST));
+    return line.toString(isUtf8(line) ? 'utf8' : 'latin1').trim();
   }
 
   /** The next line that is not blank. */
@@ -104,7 +109,7 @@ export class Cursor {
     if (!this.more()) this.damaged('unexpected end');
     const start = this.position;
     while (this.position < this.bytes.length && this.bytes[this.position] > SPACE) this.position++;
-    return this.bytes.toString('latin1', start, this.position);
+    return this.position - start > LONGEST ? 'endless text' : this.bytes.toString('latin1', start, this.position);
   }
 
   private take(length: number): number {

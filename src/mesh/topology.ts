@@ -72,3 +72,19 @@ export function edgesOfFacet({ mesh, elementEdges, facetSides }: Topology, facet
   if (mesh.dim === 2) return [elementEdges[3 * element + 2 - corner]];
   return LOCAL_TRIANGLES[3][corner].map((edge) => elementEdges[6 * element + edge]);
 }
+
+/** Splits elements into the pieces that share facets. */
+export function piecesOf(topology: Topology, elements: readonly number[]): number[][] {
+  const corners = topology.mesh.dim + 1;
+  const left = new Set(elements);
+  return elements.flatMap((first) => {
+    const piece = left.delete(first) ? [first] : [];
+    for (const e of piece) {
+      for (const facet of topology.elementFacets.subarray(corners * e, corners * (e + 1))) {
+        const other = elementBeside(topology, facet, 0) + elementBeside(topology, facet, 1) - e;
+        if (left.delete(other)) piece.push(other);
+      }
+    }
+    return piece.length > 0 ? [piece] : [];
+  });
+}

@@ -89,24 +89,34 @@ export function readArchive(file: string, format: Format): unknown {
       if (readSync(descriptor, into, 0, into.length, position) !== into.length)
         throw new DamagedArchive('it is cut short');
     };
-    verify(fstatSync(descriptor).size, read);
+    const { size } = fstatSync(descriptor);
+    verify(size, read);
     const prefix = Buffer.alloc(PREFIX_BYTES);
     read(prefix, 0);
-    const header = Buffer.alloc(prefix.readUInt32LE(MAGIC.length));
+    let position = PREFIX_BYTES;
+    /** Moves past so many bytes, if the file has them. */
+    const claim = (bytes: number): number => {
+      if (!(Number.isInteger(bytes) && bytes >= 0 && position + bytes <= size - DIGEST_BYTES))
+        throw new DamagedArchive('its header does not fit it');
+      position += bytes;
+      return bytes;
+    };
+    const header = Buffer.alloc(claim(prefix.readUInt32LE(MAGIC.length)));
     read(header, PREFIX_BYTES);
-    let position = PREFIX_BYTES + header.length;
     const { kind, version, content } = JSON.parse(header.toString(), (_, value: unknown) => {
       if (typeof value !== 'object' || value === null || !('$doubles' in value) || typeof value.$doubles !== 'number')
         return value;
-      const values = new Float64Array(value.$doubles);
-      read(bytesOf(values), position);
-      position += values.byteLength;
+      const values = new Float64Array(claim(8 * Math.floor(value.$doubles)) / 8);
+      read(bytesOf(values), position - values.byteLength);
       return values;
     }) as Format & { content: unknown };
+    if (position !== size - DIGEST_BYTES) throw new DamagedArchive('its header does not fit it');
     if (kind !== format.kind) throw new InputError(`${file} is a ${kind}, not a ${format.kind}.`);
     if (version > format.version)
       throw new InputError(`${file} is a ${kind} of version ${version}. It needs a later mesoflux.`);
     return content;
+  } catch (error) {
+    throw error instanceof SyntaxError ? new DamagedArchive('its header is no JSON') : error;
   } finally {
     closeSync(descriptor);
   }

@@ -13,12 +13,12 @@ export function writing<Result>(file: string, write: () => Result): Result {
   }
 }
 
-/** A reader sees the old text or the new, never a part of one. */
-export function replaceFile(file: string, text: string): void {
+/** A reader sees the old content or the new, never a part of one. */
+export function replaceFile(file: string, content: string | Uint8Array): void {
   const partial = `${file}.${process.pid}.partial`;
   writing(file, () => {
     try {
-      writeFileSync(partial, text);
+      writeFileSync(partial, content);
       renameSync(partial, file);
     } finally {
       rmSync(partial, { force: true });

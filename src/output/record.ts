@@ -24,7 +24,13 @@ export interface RunRecord {
     readonly oversubscribed: boolean;
   };
   readonly by_rank: readonly Readonly<Record<'rank' | 'cells' | 'setup_s' | 'cells_s', number>>[];
+  /** Steps that were taken in halves. */
+  readonly halved_steps?: number;
   readonly last_period: LastPeriod;
+  /** With time.until_periodic: the estimated relative distance from the periodic state, once it is known. */
+  readonly periodic?: { readonly reached: boolean; readonly distance?: number };
+  /** Where the model may not hold. */
+  readonly warnings?: readonly string[];
   /** By composite, where solver.reduction_tolerance applies. */
   readonly reduction: Readonly<Record<string, ReductionRecord>>;
   /** With its defaults filled in. */
@@ -49,6 +55,9 @@ export interface LastPeriod {
   readonly periods: number;
   /** By column of globals.csv: the Joule powers. */
   readonly mean: Readonly<Record<string, number>>;
+  /** The same over the regions' volumes. */
+  readonly mean_density?: Readonly<Record<string, number>>;
+  readonly peak_current?: Readonly<Record<string, number>>;
   /** By column: the largest magnitudes of voltages and flux densities. */
   readonly peak: Readonly<Record<string, number>>;
   /** P_eddy/P_mag, the ratio of the peaks, by composite region that has losses. A single cell is named "cell". */

@@ -5,17 +5,20 @@ import { DamagedArchive } from './archive.js';
 import { Checkpoints } from './checkpoints.js';
 import { csvRow } from './csv.js';
 import { replaceFile, toJson } from './disk.js';
+import { FieldFiles } from './field-files.js';
 import { GrowingTable, type Mark } from './growing-table.js';
 import { lockFolder } from './lock.js';
 import type { RunRecord } from './record.js';
 
 export const [GLOBALS, CONVERGENCE, RECORD, CHECKPOINT] = ['globals.csv', 'convergence.csv', 'run.json', 'checkpoint'];
+export const [MAPS, REPORT] = ['maps.json', 'report.html'];
 
 interface StepRows {
   readonly step: number;
   readonly time: number;
   readonly values: readonly number[];
-  readonly history: readonly { readonly residual: number; readonly relaxation: number }[];
+  /** Newton's iterates, for each part of a step that was halved. */
+  readonly parts: readonly (readonly { readonly residual: number; readonly relaxation: number }[])[];
 }
 
 /** A checkpoint: the solver's state after a step, and the rows that lead up to it. */
@@ -23,6 +26,16 @@ export interface Checkpoint<State> {
   readonly step: number;
   readonly marks: readonly Mark[];
   readonly state: State;
+}
+
+function hasMarks<State>(
+  checkpoint: Partial<Checkpoint<State>> | undefined,
+  step: number,
+): checkpoint is Checkpoint<State> {
+  const marks: unknown = checkpoint?.marks;
+  const sound =
+    Array.isArray(marks) && marks.length === 2 && marks.every((mark?: Partial<Mark>) => Number.isInteger(mark?.bytes));
+  return sound && checkpoint?.step === step && Boolean(checkpoint.state);
 }
 
 export function holdsResults(folder: string): boolean {
@@ -49,6 +62,7 @@ export function readRecord(folder: string): RunRecord | undefined {
 
 /** The files of a run, locked against other runs until `close`. A kill at any moment leaves them fit to resume. */
 export class ResultFolder {
+  readonly fields: FieldFiles;
   private readonly unlock: () => void;
   private readonly tables: GrowingTable[];
   private readonly checkpoints: Checkpoints;
@@ -62,6 +76,7 @@ export class ResultFolder {
       throw new InputError(`cannot write results to ${path}: ${messageOf(error)}. Choose another --out.`);
     }
     this.tables = [GLOBALS, CONVERGENCE].map((name) => new GrowingTable(join(path, name)));
+    this.fields = new FieldFiles(path);
     this.checkpoints = new Checkpoints(join(path, CHECKPOINT));
   }
 
@@ -88,7 +103,8 @@ export class ResultFolder {
     const faults: string[] = [];
     for (const step of this.checkpoints.steps()) {
       try {
-        const checkpoint = this.checkpoints.read(step) as Checkpoint<State>;
+        const checkpoint = this.checkpoints.read(step) as Partial<Checkpoint<State>> | undefined;
+        if (!hasMarks(checkpoint, step)) throw new DamagedArchive('it is not of this step and these tables');
         const changed = this.tables.find((table, k) => !table.holds(checkpoint.marks[k]));
         if (changed) throw new DamagedArchive(`${changed.file} has lost or changed the rows that it stands on`);
         for (const fault of faults) skipped(`${fault} Going back to the checkpoint before it.`);
@@ -110,9 +126,11 @@ export class ResultFolder {
     this.tables.forEach((table, k) => table.cutTo(marks[k]));
   }
 
-  addStep({ step, time, values, history }: StepRows): void {
-    const rows = history.map(({ residual, relaxation }, k) =>
-      csvRow([step, time, k, residual, k + 1 < history.length ? relaxation : '']),
+  addStep({ step, time, values, parts }: StepRows): void {
+    const rows = parts.flatMap((history) =>
+      history.map(({ residual, relaxation }, k) =>
+        csvRow([step, time, k, residual, k + 1 < history.length ? relaxation : '']),
+      ),
     );
     this.tables[1].append(rows.join(''));
     this.tables[0].append(csvRow([time, ...values]));
@@ -128,6 +146,8 @@ export class ResultFolder {
 
   private cutBack(step: number): void {
     this.checkpoints.removeAfter(step);
+    this.fields.removeAfter(step);
+    if (step === 0) for (const name of [MAPS, REPORT]) rmSync(join(this.path, name), { force: true });
     for (const name of readdirSync(this.path))
       if (/^run\.json\.\d+\.partial$/.test(name)) rmSync(join(this.path, name));
   }

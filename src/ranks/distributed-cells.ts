@@ -130,6 +130,15 @@ export class DistributedCells implements CellSet {
     return { signature: this.signature, states };
   }
 
+  /** The accepted state of one cell. */
+  async stateOf(cell: number): Promise<Float64Array> {
+    const holders = this.chunks.filter(({ cells }) => cells.includes(cell));
+    if (!this.ranks.elastic) await this.onEveryChunk((member, chunks) => this.fetchStates(member, chunks), holders);
+    const [{ cells, states = new Float64Array(0) }] = holders;
+    this.forgetStates(holders[0]);
+    return pick(states, states.length / cells.length, [cells.indexOf(cell)]);
+  }
+
   /** Before the first solve. */
   restore({ signature, states }: SavedCells): void {
     if (signature.length > 0) this.group(signature);

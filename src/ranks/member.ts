@@ -1,7 +1,7 @@
 import { CellFailure } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
 import { messageOf } from '../errors.js';
-import { decodeFailure, encodeDefinition, filled, required, wire } from './protocol.js';
+import { decodeFailure, encodeDefinition, featuresOf, filled, required, wire } from './protocol.js';
 import { RankLost, type Link } from './transport.js';
 import type { Clock, Usage } from './usage.js';
 
@@ -41,8 +41,14 @@ export class Member {
   /** Sends a definition unless the rank has it, and gives its number there. */
   define(definition: Definition): Promise<number> {
     const id = this.definitions.size;
+    const confirm = ({ done, features }: wire.Reply): number => {
+      required(done, 'confirmation');
+      const lacking = featuresOf(definition).filter((feature) => !features.includes(feature));
+      if (lacking.length > 0) throw new Error(`it does not know ${lacking.join(' or ')}, and needs a later mesoflux`);
+      return id;
+    };
     const known =
-      this.definitions.get(definition) ?? this.tell({ define: { id, ...encodeDefinition(definition) } }).then(() => id);
+      this.definitions.get(definition) ?? this.call({ define: { id, ...encodeDefinition(definition) } }, confirm);
     this.definitions.set(definition, known);
     return known;
   }

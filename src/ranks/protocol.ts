@@ -4,6 +4,7 @@ import type { Definition } from '../cell/factory.js';
 import type { CellModel, SolverSettings } from '../cell/model.js';
 import { InputError, messageOf } from '../errors.js';
 import type { Powers } from '../fem/problem.js';
+import type { Law } from '../materials/law.js';
 import type { Dimension } from '../mesh/mesh.js';
 
 // Translates between the solver's types and the messages of proto/mesoflux.proto.
@@ -24,6 +25,21 @@ export function required<Value>(value: Value | null | undefined, name: string): 
   return value;
 }
 
+/** What a rank must know beyond the first messages. One that ignored their fields would solve another problem. */
+export const FEATURES = ['bdf2', 'curve'];
+
+export function featuresOf({ model, settings }: Definition): string[] {
+  const laws =
+    'rates' in model ? [] : 'mesh' in model ? model.regions.map(({ material }) => material) : model.cubatures;
+  const used = [settings.integrator === 'bdf2', laws.some(({ law }) => law.curve)];
+  return FEATURES.filter((_, k) => used[k]);
+}
+
+type WireLaw = Omit<Law, 'curve'> & { curve: number[] };
+const encodeLaw = (law: Law): WireLaw => ({ ...law, curve: packed(law.curve ?? []) });
+const decodeLaw = ({ chi, saturation, curve }: WireLaw): Law =>
+  curve.length > 0 ? { chi, saturation, curve: doubles(curve) } : { chi, saturation };
+
 function encodeModel(model: CellModel): wire.Define.$Properties {
   if ('rates' in model) {
     const { permeability, rates, couplings } = model;
@@ -31,7 +47,7 @@ function encodeModel(model: CellModel): wire.Define.$Properties {
   }
   if ('cubatures' in model) {
     const cubatures = model.cubatures.map(({ law, weights, shapes }) => ({
-      ...law,
+      ...encodeLaw(law),
       weights: packed(weights),
       shapes: packed(shapes),
     }));
@@ -49,7 +65,7 @@ function encodeModel(model: CellModel): wire.Define.$Properties {
   const regions = model.regions.map(({ elements: members, material: { conductivity, law } }) => ({
     elements: packed(members),
     conductivity,
-    ...law,
+    ...encodeLaw(law),
   }));
   return { meshed: { source, unit, points: packed(points), elements: packed(elements), regions } };
 }
@@ -61,20 +77,20 @@ function decodeModel({ modal, reduced, meshed }: wire.Define.$Properties, dim: D
   }
   if (reduced) {
     const { volume, size, mass, curl, cubatures } = filled(reduced);
-    const rules = cubatures.map(filled).map(({ chi, saturation, weights, shapes }) => ({
+    const rules = cubatures.map(filled).map((rule) => ({
       dim,
-      law: { chi, saturation },
-      weights: doubles(weights),
-      shapes: doubles(shapes),
+      law: decodeLaw(rule),
+      weights: doubles(rule.weights),
+      shapes: doubles(rule.shapes),
     }));
     return { dim, volume, size, mass: doubles(mass), curl: doubles(curl), cubatures: rules };
   }
   const { source, unit, points, elements, regions } = filled(required(meshed, 'cell'));
   return {
     mesh: { source, dim, unit, points: doubles(points), elements: Int32Array.from(elements) },
-    regions: regions.map(filled).map(({ elements: members, conductivity, chi, saturation }) => ({
-      elements: members,
-      material: { conductivity, law: { chi, saturation } },
+    regions: regions.map(filled).map((region) => ({
+      elements: region.elements,
+      material: { conductivity: region.conductivity, law: decodeLaw(region) },
     })),
   };
 }
@@ -94,8 +110,8 @@ export function encodeDownscale({ H, ...rest }: Downscale): wire.Downscale.$Prop
 }
 
 export function decodeDownscale(message: wire.Downscale.$Properties): Downscale {
-  const { dt, newStep, accuracy, wantTangent, h } = filled(message);
-  return { dt, newStep, accuracy, wantTangent, H: doubles(h) };
+  const { dt, tau, beta, afresh, newStep, accuracy, wantTangent, h } = filled(message);
+  return { dt, tau: tau || dt, beta, afresh, newStep, accuracy, wantTangent, H: doubles(h) };
 }
 
 export function encodePowers({ joule, magnetic }: Powers): wire.Powers.$Properties {

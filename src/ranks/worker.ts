@@ -15,6 +15,7 @@ import {
   encodeFailure,
   encodePowers,
   encodeUpscale,
+  FEATURES,
   filled,
   packed,
   required,
@@ -58,7 +59,9 @@ export class CellWorker {
     if (define) {
       const definition = decodeDefinition(define);
       this.definitions.set(filled(define).id, { make: await cellFactory(definition), dim: definition.dim });
-    } else if (place) this.place(place);
+      return { done: {}, features: FEATURES };
+    }
+    if (place) this.place(place);
     else for (const id of filled(required(drop, 'request')).ids) this.chunks.delete(id);
     return { done: {} };
   }

@@ -1,10 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import test from 'ava';
 import { z } from 'zod';
 import { parseAssignment } from '../../src/case/overrides.js';
 import { cellCase as cellSchema, deviceCase } from '../../src/case/schema.js';
 import { check } from '../../src/index.js';
-import { grid, roundCell } from '../support/grid.js';
+import { grid, roundCell, toMsh } from '../support/grid.js';
 import { cellCase, inPackage, IRON, referenceCase, sine, writeCase, writeScratch } from '../support/solve.js';
 
 const DEVICE = referenceCase('hmm-2d-nonlinear');
@@ -35,6 +36,19 @@ const FAULTS = [
   [{ 'time.steps_per_period': 2.5 }, /must be a whole number, not 2.5/],
   [{ 'time.frequency': 0 }, /time\.frequency: must be more than 0/],
   [{ 'time.periods.more': 1 }, /periods is not a table/],
+  [{ 'time.frequncy': 1 }, /Did you mean "frequency"\?$/],
+  [{ 'materials.iron.law': 'frolich-kenelly' }, /Did you mean "frohlich-kennelly"/],
+  [{ 'materials.copper.permeability': 2 }, /Did you mean "relative_permeability"/],
+  [{ 'regions.left': 'coper' }, /Did you mean "copper"/],
+  [{ 'coils.winding.go': 'Right' }, /Did you mean "right"/],
+  [{ 'coils.winding.voltage': 1 }, /coils\.winding: give one of "current", "voltage" and "load"/],
+  [{ 'coils.winding.series_resistance': 1 }, /belongs to a "voltage"/],
+  [{ 'coils.winding.kind': 'stranded' }, /coils\.winding\.turns: is missing/],
+  [{ 'coils.winding.current.waveform': 'saw' }, /current\.waveform: must be "sine" or "triangle"/],
+  [{ 'coils.winding.current': { waveform: 'pwm', amplitude: 1, modulation: 0.5 } }, /needs several pulses/],
+  [{ 'materials.composite.mesh': { shape: 'disc', size: 1, unit: 'um', fill: 0.8 } }, /mesh\.fill: a disc touches/],
+  [{ 'materials.composite.mesh': { shape: 'packing', size: 1, unit: 'um', fill: 0.9 } }, /8 grains do not fit/],
+  [{ 'output.probes.far': [1e9, 0] }, /output\.probes\.far: .* is outside the mesh, which spans/],
   [{ '__proto__.polluted': 1 }, /is not a dotted key/],
 ];
 for (const [set, message] of FAULTS) {
@@ -44,26 +58,22 @@ for (const [set, message] of FAULTS) {
 
 const checkCell = (mesh, field = sine([1, 0])) => check(writeCase(cellCase(mesh, IRON, field)));
 
-test('refuses cells that are not periodic, not boxes, or not made of separate grains', async (t) => {
+test('refuses cells that are not periodic, not boxes, or conduct in every direction', async (t) => {
   const region = ([i, j]) => (i === 1 && j === 1 ? 'grain' : 'insulator');
   const skewed = grid({ counts: [3, 3], region, place: ([i, j]) => [i, i === 3 && j === 1 ? 1.2 : j] });
   await t.throwsAsync(checkCell(skewed), { message: /not periodic along x: the mesh at \(.*Periodic Curve/ });
   await t.throwsAsync(checkCell(grid({ counts: [4, 4], region: (cube) => cube.join() !== '2,2' && region(cube) })), {
     message: /inside its box/,
   });
-  await t.throwsAsync(checkCell(grid({ counts: [3, 3], region: ([i]) => region([i, 1]) })), {
-    message: /from cell to cell along y/,
-  });
+  await t.throwsAsync(
+    checkCell(grid({ counts: [3, 3], region: ([i, j]) => (i === 1 || j === 1 ? 'grain' : 'insulator') })),
+    {
+      message: /conductor at \(.*from cell to cell in every direction. Eddy currents would/,
+    },
+  );
   await t.throwsAsync(checkCell(roundCell(2, 1, 30), sine([0, 0, 1])), {
     message: /cell\.field\.amplitude: .* in its plane/,
   });
-});
-
-test('warns of a cell that is larger than its region', async (t) => {
-  const notices = [];
-  for (const unit of ['um', 'mm'])
-    await check(DEVICE, { set: { 'materials.composite.mesh.unit': unit }, onNotice: (text) => notices.push(text) });
-  t.regex(notices.join('|'), /^Warning: one cell of "composite" is larger than the region "core"[^|]*$/);
 });
 
 test('takes groups by number, and either form of [time]', async (t) => {
@@ -90,6 +100,23 @@ test('reads a case as Windows saves it, and names the line of a syntax error', a
   });
 });
 
+test('takes the backslashes and the code page of Windows in a path', async (t) => {
+  const file = writeScratch('case.toml', '');
+  mkdirSync(join(dirname(file), 'new'));
+  writeFileSync(join(dirname(file), 'new', 'träger.msh'), toMsh(roundCell(2, 1, 30)));
+  const text = readFileSync(writeCase(cellCase(roundCell(2, 1, 30), IRON, sine([1, 0]))), 'utf8');
+  for (const path of ['"new\\träger.msh"', '".\\\\new\\\\träger.msh"', "'new\\träger.msh'"]) {
+    writeFileSync(
+      file,
+      Buffer.from(
+        text.replace(/file = ".*"/, () => `file = ${path}`),
+        'latin1',
+      ),
+    );
+    t.like(await check(file), { elements: 32 }, path);
+  }
+});
+
 test('--set takes a TOML value or a bare word', (t) => {
   t.deepEqual(parseAssignment('time.periods=0.5'), ['time.periods', 0.5]);
   t.deepEqual(parseAssignment('solver.scheme=paper'), ['solver.scheme', 'paper']);
@@ -105,6 +132,9 @@ for (const [name, cells] of Object.entries({
   'paper-3d-nonlinear': 384,
   'resolved-2d': 0,
   'single-cell': 1,
+  'ready-cell': 1,
+  inductor: 332,
+  transformer: 218,
 })) {
   test(`configs/${name}.toml is valid`, async (t) =>
     t.like(await check(inPackage('configs', `${name}.toml`)), { cells }));

@@ -1,4 +1,5 @@
 import test from 'ava';
+import { dilute, scaled } from '../support/closed-forms.js';
 import { roundCell } from '../support/grid.js';
 import { below, cellCase, MU_0, near, solve } from '../support/solve.js';
 
@@ -36,30 +37,6 @@ test('B converges at second order in the mesh size', async (t) => {
   near(t, Math.log2(errors[1] / errors[2]), 2, 0.1);
   below(t, errors[2], 1e-3);
 });
-
-const times = ([a, b], [c, d]) => [a * c - b * d, a * d + b * c];
-const over = (x, [c, d]) => times(x, [c / (c * c + d * d), -d / (c * c + d * d)]);
-const plus = ([a, b], [c, d]) => [a + c, b + d];
-const scaled = (k, [a, b]) => [k * a, k * b];
-
-/** Clausius–Mossotti, with the permeability that a lone disc or ball shows to its outside at the Laplace variable s. */
-function dilute(dim, radius, mur, sigma, s) {
-  // The series of z^−ν I_ν(z), with ν = dim/2 and z² = s σ μ r², and of the derivative of z^(dim−1) times it.
-  const z2 = scaled(sigma * mur * MU_0 * radius ** 2, s);
-  let [term, f, slope] = [
-    [1, 0],
-    [0, 0],
-    [0, 0],
-  ];
-  for (let k = 0; k < 60; k++) {
-    [f, slope] = [plus(f, term), plus(slope, scaled(1 + (2 * k) / (dim - 1), term))];
-    term = scaled(1 / (4 * (k + 1) * (k + 1 + dim / 2)), times(term, z2));
-  }
-  const mu = scaled(mur, over(f, slope));
-  const fill = (dim === 2 ? Math.PI : (4 * Math.PI) / 3) * (radius / 1e-4) ** dim;
-  const beta = scaled(fill, over(plus(mu, [-1, 0]), plus(mu, [dim - 1, 0])));
-  return over(scaled(dim, beta), plus([1, 0], scaled(-1, beta)));
-}
 
 /** μr − 1 from the last period of a run. */
 async function susceptibility(dim, n, mur, frequency, steps) {

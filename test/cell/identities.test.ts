@@ -8,6 +8,7 @@ import { loadBackend } from '../../src/fem/backend.js';
 import { makeBlock } from '../../src/fem/block.js';
 import { newton } from '../../src/fem/newton.js';
 import { Problem } from '../../src/fem/problem.js';
+import { strideOf } from '../../src/fem/stride.js';
 import { Workspace } from '../../src/fem/workspace.js';
 import { centreOf, measureOf, nodesOf } from '../../src/mesh/mesh.js';
 import { roundCell } from '../support/grid.js';
@@ -17,8 +18,8 @@ const backend = await loadBackend('auto');
 const ROTATING = sine([6e5, 4e5, 0], { phase_deg: [90, 0, 0] });
 const dt = 1e-7;
 
-function load(dim, iron = IRON, n = 8 - 2 * dim) {
-  const { model } = loadCase({ file: writeCase(cellCase(roundCell(dim, n, 40), iron, ROTATING)) });
+async function load(dim, iron = IRON, n = 8 - 2 * dim) {
+  const { model } = await loadCase({ file: writeCase(cellCase(roundCell(dim, n, 40), iron, ROTATING)) });
   return { cell: model.subject.composite.cell, settings: model.settings };
 }
 
@@ -28,14 +29,20 @@ const fullCell = async (model, settings) =>
 /** A cell after one step from rest to the field H. */
 async function solved(cell, step, H) {
   const workspace = new Workspace(backend, backend.scalar, operatorsOfCell(backend, cell));
-  const problem = new Problem(workspace, workspace.newSolver());
-  await problem.begin(step);
+  const problem = new Problem(workspace, workspace.newSolver(), 'backward-euler');
+  await problem.begin(strideOf('backward-euler', step, step));
   problem.drive(H.map((value) => Float64Array.of(value)));
   await newton(problem, 1e-10, 100);
   return problem;
 }
 
-const request = (H) => ({ dt, newStep: true, accuracy: 1e-10, wantTangent: true, H: Float64Array.from(H) });
+const request = (H) => ({
+  ...strideOf('backward-euler', dt, dt),
+  newStep: true,
+  accuracy: 1e-10,
+  wantTangent: true,
+  H: Float64Array.from(H),
+});
 
 for (const dim of [2, 3]) {
   const field = [2e5, 1e5, -5e4].slice(0, dim);
@@ -56,7 +63,7 @@ for (const dim of [2, 3]) {
   });
 
   test(`${dim}D: ⟨h⟩ − M = H`, async (t) => {
-    const { cell } = load(dim);
+    const { cell } = await load(dim);
     const problem = await solved(cell, 1e-9, field);
     const { operators } = problem.workspace;
 
@@ -94,7 +101,7 @@ for (const dim of [2, 3]) {
 
   test(`${dim}D: T is symmetric and is the derivative of B`, async (t) => {
     // Small enough for direct solves. Iterative ones trade the tangent's last digits for speed.
-    const { cell } = load(dim, IRON, dim === 2 ? 4 : 1);
+    const { cell } = await load(dim, IRON, dim === 2 ? 4 : 1);
     const problem = await solved(cell, dt, field);
     await problem.solveTangent(() => 0, true);
     const T = (a, c) => problem.portTangent[a * dim + c][0];
@@ -127,7 +134,7 @@ for (const dim of [2, 3]) {
   });
 
   test(`${dim}D: a rejected trial leaves no trace`, async (t) => {
-    const { cell, settings } = load(dim);
+    const { cell, settings } = await load(dim);
     const results = [];
     for (const trials of [[], [field.map((value) => -5 * value)]]) {
       const cells = await fullCell(cell, settings);
@@ -141,8 +148,15 @@ for (const dim of [2, 3]) {
   });
 
   test(`${dim}D: the modes of a linear cell give the full cell's answer to a rough drive`, async (t) => {
-    const { cell, settings } = load(dim, { conductivity: 1e7, relative_permeability: 2000 });
-    const sets = [await fullCell(cell, settings), new ModalCells(reduceLinearCell(backend, cell, dt, 30 * dt), 1)];
+    const { cell, settings } = await load(dim, { conductivity: 1e7, relative_permeability: 2000 });
+    const sets = [
+      await fullCell(cell, settings),
+      new ModalCells(
+        reduceLinearCell(backend, operatorsOfCell(backend, cell), 1 / (30 * dt), 2 / dt).model,
+        1,
+        'backward-euler',
+      ),
+    ];
     const series = sets.map(() => ({ B: [], joule: [], magnetic: [] }));
     for (let n = 1; n <= 30; n++) {
       for (const [k, cells] of sets.entries()) {

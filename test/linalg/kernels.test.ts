@@ -11,6 +11,7 @@ import { minimumDegree } from '../../src/linalg/minimum-degree.js';
 import { makeLists, patternOfCliques } from '../../src/linalg/sparse.js';
 import { analyse } from '../../src/linalg/supernodes.js';
 import { makeLaw } from '../../src/materials/law.js';
+import { tableLaw } from '../../src/materials/table-law.js';
 import { loadKernels } from '../../src/native/addons.js';
 import { roundCell } from '../support/grid.js';
 import { below, cellCase, IRON, referenceCase, sine, writeCase } from '../support/solve.js';
@@ -20,6 +21,9 @@ const processor = await loadKernels();
 const names = ['reference', 'baseline', 'avx2', 'avx512'].filter((name) => name === 'reference' || processor[name]);
 const backends = await Promise.all(names.map(loadBackend));
 
+const cellOf = async (file) => (await loadCase({ file })).model.subject.composite.cell;
+// The table spans less than the fields do, at both ends.
+const LAWS = [makeLaw(1000, 1.5), tableLaw([0, 200, 300, 400], [0, 0.2, 0.9, 1])];
 const noise = (kernels, count, seed) => {
   const values = kernels.allocate(count);
   values.forEach((_, k) => (values[k] = Math.sin(seed + 12.9898 * k * k)));
@@ -85,7 +89,7 @@ for (const backend of backends) {
     });
 
     if (backend.name === 'reference') continue;
-    test(`${title}: vector operations and integrals match their plain twins`, (t) => {
+    test(`${title}: vector operations and integrals match their plain twins`, async (t) => {
       const [x, y, a, b] = [101, 101, 1, 1].map((count, k) => noise(kernels, count, k));
       const compare = (count, act) => {
         const [expected, actual] = [plain, kernels]
@@ -98,14 +102,15 @@ for (const backend of backends) {
       compare(kernels.width, (of, out) => void of.broadcast(out, a));
 
       for (const dim of [2, 3]) {
-        for (const [count, points] of [
-          [3, 1],
-          [23, 37],
+        for (const [count, points, law] of [
+          [3, 1, LAWS[0]],
+          [23, 37, LAWS[0]],
+          [23, 37, LAWS[1]],
         ]) {
           const weights = noise(backend.scalar, points, 1).map(Math.abs);
           const cubature = {
             dim,
-            law: makeLaw(1000, 1.5),
+            law,
             weights,
             shapes: noise(backend.scalar, points * dim * count, 2),
           };
@@ -117,14 +122,13 @@ for (const backend of backends) {
           );
         }
 
-        const { cell } = loadCase({ file: writeCase(cellCase(roundCell(dim, 1, 30), IRON, sine([1, 0, 0]))) }).model
-          .subject.composite;
+        const cell = await cellOf(writeCase(cellCase(roundCell(dim, 1, 30), IRON, sine([1, 0, 0]))));
         const { space, pattern, size } = operatorsOfCell(backend, cell);
         const field = noise(kernels, size, 5).map((value) => value / 20);
-        for (const { elements } of cell.regions) {
+        for (const [{ elements }, law] of cell.regions.flatMap((region) => LAWS.map((each) => [region, each]))) {
           const block = makeBlock(space, pattern, elements, 1);
-          compare(size, (of, flux) => void of.integrate(block, makeLaw(1000, 1.5), field, { flux: flux.fill(0) }));
-          compare(pattern.row.length, (of, K) => void of.integrate(block, makeLaw(1000, 1.5), field, { K: K.fill(0) }));
+          compare(size, (of, flux) => void of.integrate(block, law, field, { flux: flux.fill(0) }));
+          compare(pattern.row.length, (of, K) => void of.integrate(block, law, field, { K: K.fill(0) }));
         }
       }
     });
@@ -163,15 +167,17 @@ for (const { name, dense } of backends) {
 }
 
 const best = backends.at(-1);
-const cellOperators = (file) => operatorsOfCell(best, loadCase({ file }).model.subject.composite.cell);
+const cellOperators = async (file) => operatorsOfCell(best, await cellOf(file));
 
-test('minimum degree keeps the factor of a 2D cell sparse', (t) => {
-  const { pattern, space } = cellOperators(referenceCase('cell-2d-linear'));
+test('minimum degree keeps the factor of a 2D cell sparse', async (t) => {
+  const { pattern, space } = await cellOperators(referenceCase('cell-2d-linear'));
   below(t, analyse(pattern, minimumDegree(pattern, space.free)).panel.at(-1), 5 * pattern.row.length, 'the fill');
 });
 
-given(best.cholmod, 'CHOLMOD')('CHOLMOD solves a large system', (t) => {
-  const operators = cellOperators(writeCase(cellCase(roundCell(3, 7, 40), { conductivity: 1e7 }, sine([1, 0, 0]))));
+given(best.cholmod, 'CHOLMOD')('CHOLMOD solves a large system', async (t) => {
+  const operators = await cellOperators(
+    writeCase(cellCase(roundCell(3, 7, 40), { conductivity: 1e7 }, sine([1, 0, 0]))),
+  );
   const { pattern, space, size } = operators;
   const calls = [];
   const cholmod = { ...best.cholmod, factorise: (...values) => calls.push(1) && best.cholmod.factorise(...values) };

@@ -1,53 +1,7 @@
 import test from 'ava';
+import { device, drawing, SIDES, solid, winding } from '../support/devices.js';
 import { grid, renumbered, roundCell } from '../support/grid.js';
-import {
-  below,
-  composite,
-  errorOf,
-  IRON,
-  meshEntry,
-  MU_0,
-  near,
-  peak,
-  sine,
-  solve,
-  worstError,
-} from '../support/solve.js';
-
-const COPPER = { conductivity: 5.8e7 };
-const SIDES = [
-  [0, 0],
-  [0, 1],
-  [1, 0],
-  [1, 1],
-];
-
-/** A 2D device drawn in letters, each a square of 100 µm cut into `fine`² cubes. A space is a hole. */
-function drawing(rows, wall = SIDES, fine = 2) {
-  return grid({
-    counts: [rows[0].length * fine, rows.length * fine],
-    region: ([i, j]) => rows[Math.floor(j / fine)][Math.floor(i / fine)].replace('.', 'air').trim(),
-    place: (index) => index.map((k) => (100 * k) / fine),
-    boundaries: { wall },
-  });
-}
-
-function device(mesh, materials, coils, time = {}) {
-  const groups = new Set(mesh.elements.map(({ group }) => group));
-  const named = [...groups].filter((group) => group !== 'wall').sort();
-  return {
-    mesh: meshEntry(mesh),
-    regions: Object.fromEntries(
-      named.map((group) => [group, group in materials || group === 'air' ? group : 'copper']),
-    ),
-    boundaries: { normal_field: groups.has('wall') ? ['wall'] : [] },
-    materials: { copper: COPPER, ...materials },
-    coils,
-    time: { frequency: 1e5, steps_per_period: 16, periods: 1, ...time },
-  };
-}
-
-const winding = (go, back, current = sine(1000)) => ({ go: [...go], return: [...back], current });
+import { below, composite, errorOf, IRON, MU_0, near, peak, sine, solve, worstError } from '../support/solve.js';
 
 test('two bars between symmetry planes have the resistance and inductance of a solenoid', async (t) => {
   const mesh = drawing(['.a...b.'], SIDES, 4);
@@ -147,10 +101,6 @@ test('several composites each keep their own law, on any number of threads', asy
     below(t, worstError(plain.globals, cells.globals), 1e-6);
   }
 });
-
-/** A 3D device of 100 µm cubes. */
-const solid = (counts, region, wall = []) =>
-  grid({ counts, region, place: (index) => index.map((k) => 100 * k), boundaries: { wall } });
 
 test('3D: a bar between two walls has its resistance, wherever its section is taken', async (t) => {
   const mesh = solid([4, 4, 5], ([i, j]) => (i === 1 && (j === 1 || j === 2) ? 'bar' : 'air'));

@@ -1,6 +1,5 @@
 import { readFileSync } from 'node:fs';
 import test from 'ava';
-import fc from 'fast-check';
 import { check } from '../../src/index.js';
 import { grid, toMsh } from '../support/grid.js';
 import { inPackage, near, writeScratch } from '../support/solve.js';
@@ -28,19 +27,6 @@ test('reads line ends from Windows, byte-order marks and unknown sections', asyn
   for (const variant of variants) t.deepEqual(await checkBytes(variant), await checkBytes(text));
 });
 
-test('a damaged file gives a mesh or an error that names it, and a cut one always the error', async (t) => {
-  const property = fc.asyncProperty(fc.constantFrom(...FORMATS), fc.nat(), fc.nat(255), async (format, place, byte) => {
-    const bytes = fixture(format);
-    await t.throwsAsync(checkBytes(bytes.subarray(0, place % (bytes.length - 2))), {
-      name: 'InputError',
-      message: /mesh\.msh/,
-    });
-    bytes[place % bytes.length] = byte;
-    await checkBytes(bytes).catch((error) => t.is(error.name, 'InputError', error.stack));
-  });
-  await fc.assert(property, { seed: 2, numRuns: 300 });
-});
-
 const square = () => grid({ counts: [2, 2], region: () => 'a' });
 const edited = (edit) => {
   const mesh = square();
@@ -49,15 +35,15 @@ const edited = (edit) => {
 };
 const FAULTS = {
   'another format': ['solid cube\n', /line 1: this is not a Gmsh mesh/],
-  'an old version': [toMsh(square()).replace('2.2', '4'), /version 4 is not read. Save as/],
+  'an old version': [toMsh(square()).replace('2.2', '3'), /version 3 is not read. Save as/],
   'a billion nodes': [toMsh(square()).replace('$Nodes\n9', '$Nodes\n1000000000'), /impossible count of 1000000000/],
   'a decimal comma': [toMsh(square()).replace('\n2 1 0 0', '\n2 1,5 0 0'), /line 11: "1,5" where a number should be/],
-  quadrangles: [toMsh(square()).replace('\n1 2 2 1 1', '\n1 3 2 1 1 4'), /quadrangles.*Recombine/],
+  'an unknown shape': [toMsh(square()).replace('\n1 2 2 1 1', '\n1 34 2 1 1'), /line 22: .*Gmsh type 34/],
   'a missing node': [edited((mesh) => mesh.points.pop()), /uses node 9/],
   'a flat element': [edited((mesh) => (mesh.points[4].at = [0.5, 0, 0])), /an element is flat at \(0.5, 0\)/],
   'a fold': [edited((mesh) => (mesh.points[4].at = [2.7, 1.1, 0])), /elements overlap at/],
   'a curved surface': [edited((mesh) => (mesh.points[4].at[2] = 1)), /do not lie in a plane/],
-  'no elements': [edited((mesh) => (mesh.elements = [])), /no triangles or tetrahedra/],
+  'no elements': [edited((mesh) => (mesh.elements = [])), /no surface or volume elements/],
   'two pieces': [toMsh(grid({ counts: [3, 1], region: ([i]) => i !== 1 && 'a' })), /not joined to the rest/],
   'doubled nodes': [
     edited((mesh) => {

@@ -36,7 +36,7 @@ test('rebalancing never lengthens the longest rank, and ends within an item of e
 });
 
 test('cells move away from a rank that reports them costly, and their answer stays', async (t) => {
-  const { model } = loadCase({ file: writeCase(cellCase(roundCell(2, 2, 40), IRON, sine([1, 0]))) });
+  const { model } = await loadCase({ file: writeCase(cellCase(roundCell(2, 2, 40), IRON, sine([1, 0]))) });
   const definitions = Array(64).fill({
     model: model.subject.composite.cell,
     dim: 2,
@@ -55,7 +55,16 @@ test('cells move away from a rank that reports them costly, and their answer sta
     const series = [];
     for (let n = 1; n <= 23; n++) {
       const H = new Float64Array(128).map((_, k) => 4e3 * k * Math.sin(n / 3));
-      await cells.solve({ dt: 1e-7, newStep: true, accuracy: 1e-9, wantTangent: true, H });
+      await cells.solve({
+        dt: 1e-7,
+        tau: 1e-7,
+        beta: 0,
+        afresh: false,
+        newStep: true,
+        accuracy: 1e-9,
+        wantTangent: true,
+        H,
+      });
       series.push(...(await cells.accept()).joule);
     }
     return { series, shares: ranks.present.map((member) => cells.cellsOn(member)) };

@@ -1,6 +1,4 @@
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
-import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { Client, credentials, Metadata, status as codes } from '@grpc/grpc-js';
 import test from 'ava';
@@ -16,20 +14,12 @@ import {
   stoppedAt,
   worstError,
 } from '../support/solve.js';
-import { command, given, mesoflux, needs, setting, start, until } from '../support/tools.js';
+import { command, freeAddress, given, mesoflux, needs, setting, start, until } from '../support/tools.js';
 
 const CASE = referenceCase('hmm-3d-nonlinear');
 const LONG = { 'time.periods': 4 };
 const expected = (await solve(CASE, LONG)).globals;
 const env = { MESOFLUX_TOKEN: 'a sécret' };
-
-async function freeAddress() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
-  await once(server.close(), 'close');
-  return `127.0.0.1:${port}`;
-}
 
 /** `prefix` starts the program in another network namespace. */
 function launch(t, words, { prefix = [], ...options } = {}) {

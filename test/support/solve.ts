@@ -49,7 +49,7 @@ export const errorOf = (expected, actual, scale = peak(expected)) =>
 
 /** The largest error among the expected columns. "a+b" is the sum of two, and B's components share one peak. */
 export function worstError(expected, actual) {
-  const isFlux = (name) => /^B._T$/.test(name);
+  const isFlux = (name) => /(^|\.)B._T$/.test(name);
   const fluxPeak = peak(
     Object.keys(expected)
       .filter(isFlux)

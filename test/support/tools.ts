@@ -1,4 +1,6 @@
 import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import test from 'ava';
 import { inPackage } from './solve.js';
@@ -45,3 +47,11 @@ export async function until(condition, seconds = 280) {
 /** Starts a program in new namespaces, also without root. */
 export const UNSHARE = process.getuid() === 0 ? ['unshare'] : ['unshare', '-r'];
 export const canUnshare = spawnSync(UNSHARE[0], [...UNSHARE.slice(1), '-mn', 'true']).status === 0;
+
+export async function freeAddress() {
+  const server = createServer().listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const { port } = server.address();
+  await once(server.close(), 'close');
+  return `127.0.0.1:${port}`;
+}

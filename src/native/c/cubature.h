@@ -17,10 +17,11 @@ INLINE void add_tile(const int high, lane *K, size_t size, size_t i, size_t j, c
 }
 
 INLINE void integrate_points(const int dim, const Argument *in) {
-  const size_t count = in[1].length, size = in[5].length / WIDTH;
-  const double *weights = in[1].data, chi = in[3].number, k = chi / in[4].number;
-  const lane *restrict x = in[5].data;
-  lane *restrict flux = in[6].data, *restrict K = in[7].data;
+  const size_t count = in[1].length, size = in[6].length / WIDTH;
+  const double *weights = in[1].data;
+  const Law law = law_of(in + 3, in + 4, in + 5);
+  const lane *restrict x = in[6].data;
+  lane *restrict flux = in[7].data, *restrict K = in[8].data;
 
   for (size_t first = 0; first < count; first += SPAN) {
     const size_t span = count - first < SPAN ? count - first : SPAN;
@@ -37,9 +38,9 @@ INLINE void integrate_points(const int dim, const Argument *in) {
       UNROLL for (size_t p = 0; p < GROUP; p++) {
         lane square = ZERO + 1e-200;
         UNROLL for (int a = 0; a < dim; a++) square += field[p][a] * field[p][a];
-        const lane strength = root(square), t_by_strength = 1 / (strength + k * square), t = t_by_strength * strength;
-        mu[group + p] = (group + p < span ? weights[first + group + p] * chi : 0) * t;
-        gamma[group + p] = -k * mu[group + p] * t_by_strength;
+        const double weight = group + p < span ? weights[first + group + p] : 0;
+        respond(&law, law.curve != NULL, square, mu + group + p, gamma + group + p);
+        mu[group + p] *= weight, gamma[group + p] *= weight;
         UNROLL for (int a = 0; a < dim; a++) h[(group + p) * dim + a] = field[p][a], field[p][a] *= mu[group + p];
       }
       for (size_t i = 0; flux && i < size; i++) {

@@ -1,13 +1,13 @@
 // ∫ b(h)·v and ∫ (∂b/∂h) u·v over a block of elements. See src/fem/block.ts for the arrays.
 // On an element h = a + j × r, and (a, j) are its `modes`: 3 numbers in 2D and 6 in 3D.
 
-INLINE void integrate_block(const int dim, const int points, const int tangent, const Argument *in) {
+INLINE void integrate_block(const int dim, const int points, const int tangent, const int tabulated, const Argument *in) {
   const int modes = 3 * dim - 3, used = points == 1 ? dim : modes;
   const int32_t *start = in[2].data, *curl_start = in[3].data, *dofs = in[4].data, *slot = in[7].data;
-  const double *shapes = in[5].data, *geometry = in[6].data, mu0 = in[8].number, chi = in[9].number;
-  const double k = chi / in[10].number;
-  const lane *restrict x = in[11].data;
-  lane *restrict flux = in[12].data, *restrict K = in[13].data;
+  const double *shapes = in[5].data, *geometry = in[6].data, mu0 = in[8].number;
+  const Law law = law_of(in + 9, in + 10, in + 11);
+  const lane *restrict x = in[12].data;
+  lane *restrict flux = in[13].data, *restrict K = in[14].data;
 
   for (size_t e = 0, count = in[3].length; e < count; e++, geometry += 1 + points * dim) {
     const int32_t first = start[e], middle = curl_start[e], last = start[e + 1];
@@ -37,13 +37,13 @@ INLINE void integrate_block(const int dim, const int points, const int tangent, 
         UNROLL for (int a = 0; a < 3; a++) u[3 + a] = r[(a + 1) % 3] * u[(a + 2) % 3] - r[(a + 2) % 3] * u[(a + 1) % 3];
       }
       UNROLL for (int a = 0; a < dim; a++) square += u[a] * u[a];
-      // With t = 1 / (1 + k|h|): μ = μ0 + χ t, and ∂b/∂h = μ I − (χ k t² / |h|) h hᵀ.
-      const lane strength = root(square), t_by_strength = 1 / (strength + k * square), t = t_by_strength * strength;
-      const lane mu = weight * mu0 + weight * chi * t;
+      lane chi, gamma;
+      respond(&law, tabulated, square, &chi, &gamma);
+      const lane mu = weight * mu0 + weight * chi;
       UNROLL for (int m = 0; m < used; m++) f[m] += mu * u[m];
       if (!tangent) continue;
 
-      const lane gamma = -weight * chi * k * t * t_by_strength;
+      gamma *= weight;
       UNROLL for (int m = 0; m < used; m++) UNROLL for (int n = 0; n <= m; n++) Q[m][n] += gamma * u[m] * u[n];
       UNROLL for (int a = 0; a < dim; a++) Q[a][a] += mu;
       if (points > 1 && dim == 2) {
@@ -82,9 +82,9 @@ INLINE void integrate_block(const int dim, const int points, const int tangent, 
 }
 
 static int integrate(const Argument *in) {
-  const int dim = in[0].number, points = in[1].number, tangent = in[13].data != NULL;
+  const int dim = in[0].number, points = in[1].number, tangent = in[14].data != NULL;
 #define CASE(d, p, t) \
-  if (dim == d && points == p && tangent == t) integrate_block(d, p, t, in)
+  if (dim == d && points == p && tangent == t) in[11].length ? integrate_block(d, p, t, 1, in) : integrate_block(d, p, t, 0, in)
   CASE(2, 1, 0);
   CASE(2, 1, 1);
   CASE(2, 3, 0);

@@ -1,6 +1,7 @@
 // All kernels, compiled once for each instruction set and width. TABLE names this build's entry point.
 // src/fem/native-kernels.ts gives the order of the arguments, and the TypeScript twins their meaning.
 #include "lanes.h"
+#include "laws.h"
 
 #include "cholesky.h"
 #include "cubature.h"

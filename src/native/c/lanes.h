@@ -43,3 +43,14 @@ INLINE lane root(lane x) {
   return x;
 #endif
 }
+
+INLINE lane at_least(lane x, double least) {
+#if WIDTH == 8
+  return _mm512_max_pd(ZERO + least, x);
+#elif WIDTH == 4
+  return _mm256_max_pd(ZERO + least, x);
+#else
+  for (int k = 0; k < WIDTH; k++) AT(x, k) = AT(x, k) < least ? least : AT(x, k);
+  return x;
+#endif
+}

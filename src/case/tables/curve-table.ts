@@ -1,0 +1,213 @@
+import { MU_0 } from '../../materials/law.js';
+import { figure } from '../../output/figures.js';
+import type { CurveEntry } from '../schema.js';
+import { labelsOf, mentionedUnits, unitOf, type Label, type Unit } from './labels.js';
+import { readNumbers, refuseLine, type NumberTable } from './numbers.js';
+
+/** A B–H curve in SI units, rising from the origin. */
+export interface CurveTable {
+  readonly h: readonly number[];
+  readonly b: readonly number[];
+  /** How the file was read. */
+  readonly reading: string;
+}
+
+type Role = 'H' | 'B' | 'J' | 'M';
+
+const ROLES: [Role, RegExp][] = [
+  [
+    'J',
+    /polari[sz]a|intrinsic|\b(m?u_?0|muo)\s*[*·.]?\s*m\b|\bb\s*-\s*(m?u_?0\s*[*·.]?\s*)?h$|4\s*(pi|π)\s*\*?m\b|^(j|b_?i)(\b|_|max|peak|pk)/i,
+  ],
+  ['M', /magneti[sz]ation|^m(\b|_)/i],
+  ['B', /flux|induction|induktion|flussdichte|^b(\b|_|m|peak|pk|data)|\bb$/i],
+  ['H', /field|force|feldst|champ|\bm?u_?0\s*[*·.]?\s*h\b|^h(\b|_|m|peak|pk|data)|\bh$/i],
+];
+const NOT_A_CURVE = /permeab|^m?u_?r?$|loss|suscept/i;
+const roleOf = (name: string): Role | undefined =>
+  NOT_A_CURVE.test(name) ? undefined : ROLES.find(([, pattern]) => pattern.test(name))?.[0];
+
+const KEYS = 'columns = ["H", "B"] and units = ["A/m", "T"]';
+
+interface Reading {
+  /** The columns of the field and of the response. */
+  readonly places: readonly number[];
+  readonly units: readonly Unit[];
+  /** Undefined where nothing says whether it is B or J. */
+  readonly role?: Role;
+  readonly assumed: boolean;
+}
+
+const largest = (values: readonly number[]): number =>
+  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+const toAmperes = ({ base, factor }: Unit): number => (base === 'T' ? factor / MU_0 : factor);
+
+/** Whether any magnetic material could have such a curve. */
+function isPlausible({ columns }: NumberTable, { places, units, role }: Reading): boolean {
+  const [h, b] = places.map((place, k) => columns[place].map((value) => Math.abs(value) * toAmperes(units[k])));
+  const polarisation = MU_0 * (largest(b) - (role === 'J' || role === 'M' ? 0 : largest(h)));
+  const mu = b.reduce((most, value, n) => (h[n] > 0 ? Math.max(most, value / h[n]) : most), 0);
+  return polarisation < 3.5 && mu < 2e6 && mu > (role === 'J' || role === 'M' ? 0 : 0.99);
+}
+
+/** Which columns hold what, and in which units: from the keys, else the header, else the sizes of the numbers. */
+function readingOf(table: NumberTable, entry: CurveEntry): Reading {
+  const { file, columns, lines } = table;
+  const fail: (problem: string) => never = (problem) => refuseLine(file, lines[0], problem);
+  const labels = labelsOf(table, (name) => roleOf(name) !== undefined || NOT_A_CURVE.test(name));
+  const byUnit = ({ name, unit }: Label): Role | undefined =>
+    roleOf(name) === 'H' && unit?.base === 'T' && !/h\b/i.test(name) ? 'B' : roleOf(name);
+  const roles = entry.columns ?? labels.map(byUnit);
+  if (roles.length !== columns.length)
+    fail(`the table has ${columns.length} columns, but "columns" names ${roles.length}. Give "" for one to skip.`);
+  const fields = [...roles.keys()].filter((k) => roles[k] === 'H');
+  const responses =
+    (['B', 'J', 'M'] as const)
+      .map((role) => [...roles.keys()].filter((k) => roles[k] === role))
+      .find(({ length }) => length > 0) ?? [];
+  const known = fields.length === 1 && responses.length === 1;
+  const foreign = labels.some(
+    ({ name, unit }) => NOT_A_CURVE.test(name) || (unit && unit.base !== 'T' && unit.base !== 'A/m'),
+  );
+  if (!known && (columns.length > 2 || foreign || entry.columns || fields.length > 1 || responses.length > 1))
+    fail(
+      `it is not clear which columns hold H and B. Name each of the ${columns.length}, as in columns = ["H", "B"${', ""'.repeat(Math.min(columns.length - 2, 3))}].`,
+    );
+
+  const mentioned = mentionedUnits(table);
+  const candidates = (
+    known
+      ? [[fields[0], responses[0]]]
+      : [
+          [0, 1],
+          [1, 0],
+        ]
+  )
+    .filter(([field, response]) => roles[response] !== 'H' && (roles[field] ?? 'H') === 'H')
+    .flatMap((places): Reading[] => {
+      const role = roles[places[1]] || undefined;
+      let assumed = false;
+      const units = places.map((place, k): Unit => {
+        const { unit, strange } = labels[place];
+        const given = entry.units?.[Number(place > places[1 - k])];
+        if (given !== undefined)
+          return unitOf(given) ?? fail(`units: "${given}" is not known. Use A/m, kA/m, A/cm, Oe, T, mT, G or kG.`);
+        if (unit) return unit;
+        if (strange)
+          fail(
+            `the unit "${strange.slice(0, 40)}" in the header is not known. Convert the column, and set units = ["A/m", "T"].`,
+          );
+        if (role === 'M' && k === 1) fail('M may be in A/m or in T. Set units, as in units = ["A/m", "kA/m"].');
+        const base = k === 0 ? 'A/m' : 'T';
+        const options = mentioned.filter((each) => each.base === base);
+        if (options.length > 1)
+          fail(
+            `the header mentions ${options.map(({ name }) => name).join(' and ')}. Set units, as in units = ["A/m", "T"].`,
+          );
+        assumed ||= options.length === 0;
+        return options.at(0) ?? { name: base, base, factor: 1 };
+      });
+      const fit =
+        (units[0].base === 'A/m' || (units[0].base === 'T' && known)) &&
+        (units[1].base === 'T' || (units[1].base === 'A/m' && role === 'M'));
+      return fit ? [{ places, units, role, assumed }] : [];
+    });
+  if (candidates.length === 0)
+    fail(`the units do not fit a field H and a flux density B. Set both keys, as in ${KEYS}.`);
+
+  const plausible = candidates.filter(
+    (reading) => (entry.units && candidates.length === 1) || isPlausible(table, reading),
+  );
+  if (plausible.length === 1) return plausible[0];
+  const doubt =
+    plausible.length > 1
+      ? 'either column may be H'
+      : `no magnetic material has such values in ${candidates[0].units.map(({ name }) => name).join(' and ')}`;
+  return fail(`${doubt}. Say what the columns hold and in which units, as in ${KEYS}.`);
+}
+
+interface Point {
+  readonly h: number;
+  readonly y: number;
+  readonly line: number;
+}
+
+/** The points beyond the origin, in order. The response of a table of J may level off. */
+function risingPoints(file: string, rows: Point[], mayLevel: boolean, notes: string[]): Point[] {
+  const LOOP = 'Hysteresis is not modelled: give the initial or the mean curve alone.';
+  const points = rows.filter(({ h, y }, n) => n === 0 || h !== rows[n - 1].h || y !== rows[n - 1].y);
+  if (points.every(({ h }, n) => n === 0 || h < points[n - 1].h)) points.reverse();
+  points.forEach(({ h, y, line }, n) => {
+    if (h * y < 0 || (h === 0 && y !== 0))
+      refuseLine(file, line, `the curve does not pass through the origin, like a branch of a hysteresis loop. ${LOOP}`);
+    const last = points[n - 1] as Point | undefined;
+    if (!last) return;
+    if (
+      h < last.h &&
+      points.slice(n, n + 3).every((point, k) => point.h < points[n + k - 1].h) &&
+      n + 2 < points.length
+    )
+      refuseLine(file, line, `H turns back here, as in a hysteresis loop. ${LOOP}`);
+    if (h <= last.h)
+      refuseLine(
+        file,
+        line,
+        `H does not rise from line ${last.line}, so the curve is not monotone. Mend or remove one of the two rows.`,
+      );
+    if (y < last.y || (y === last.y && !mayLevel))
+      refuseLine(
+        file,
+        line,
+        `the curve is not monotone: it does not rise from line ${last.line}. Mend or remove one of the two rows${y === last.y ? ', or set columns = ["H", "J"] if this is the polarisation' : ''}.`,
+      );
+  });
+  const rising = points.filter(({ h }) => h > 0);
+  if (rising.length < 2) refuseLine(file, rows[0].line, 'a curve needs at least two points beyond the origin.');
+  const [first, last] = [rising[0], rising[rising.length - 1]];
+  if (!(first.y > 0) || !(first.h > 1e-9 && last.h < 1e12 && last.y < 1e7))
+    refuseLine(
+      file,
+      first.line,
+      `the curve must rise from the origin, within 1e-9 to 1e12 A/m. Check this row, and ${KEYS}.`,
+    );
+  if (points[0].h < 0) notes.push('the rows with H < 0 are left out');
+  if (!points.some(({ h }) => h === 0)) notes.push('the origin is added');
+  return rising;
+}
+
+export function readCurve(file: string, entry: CurveEntry, referrer?: string): CurveTable {
+  const table = readNumbers(file, referrer, entry.decimal);
+  const { places, units, assumed, role: stated } = readingOf(table, entry);
+  const [H, Y] = places.map((place) => table.columns[place]);
+  const rows = table.lines.map((line, n) => ({
+    h: H[n] * toAmperes(units[0]),
+    y: Y[n] * units[1].factor * (units[1].base === 'T' ? 1 : MU_0),
+    line,
+  }));
+  const notes = assumed ? ['SI units are assumed'] : [];
+  let role = stated ?? 'B';
+  const points = risingPoints(file, rows, role !== 'B', notes);
+
+  // B never rises more slowly than μ0 H. The last fifth of the range averages out any rounding.
+  const end = points[points.length - 1];
+  const start = points.findLast(({ h }) => h <= 0.8 * end.h) ?? points[0];
+  if (role === 'B' && !entry.columns && end.y - start.y < 0.5 * MU_0 * (end.h - start.h)) {
+    const doubt = 'it ends with a slope below μ0';
+    if (stated)
+      refuseLine(
+        file,
+        end.line,
+        `the column is labelled B, but ${doubt}, as only a polarisation can. Set columns = ["H", "J"], or ["H", "B"] to take it as it is.`,
+      );
+    role = 'J';
+    notes.push(`it is taken for the polarisation because ${doubt}`);
+  }
+  const [h, b] = [points.map((point) => point.h), points.map((point) => point.y + (role === 'B' ? 0 : MU_0 * point.h))];
+  const columns = [
+    ['H', 0],
+    [role === 'J' ? 'polarisation J' : role, 1],
+  ] as const;
+  const parts = columns.map(([name, k]) => `column ${places[k] + 1} is ${name} in ${units[k].name}`);
+  const range = `it reaches ${figure(b[b.length - 1])} T at ${figure(end.h, 6)} A/m`;
+  return { h: [0, ...h], b: [0, ...b], reading: [table.format, ...parts, ...notes, range].join('; ') };
+}

@@ -1,0 +1,50 @@
+import type { Backend } from '../fem/backend.js';
+import { newton } from '../fem/newton.js';
+import { Problem } from '../fem/problem.js';
+import { strideOf } from '../fem/stride.js';
+import { Workspace } from '../fem/workspace.js';
+import { reduceLinearCell } from './modal-reduction.js';
+import { operatorsOfCell, type MeshedCell } from './model.js';
+
+/** Seconds, after which no eddy current is left in any cell. */
+const FOR_EVER = 1e6;
+
+/** A complex tensor, [dim][dim]. */
+export type Tensor = Record<'re' | 'im', Float64Array>;
+
+/**
+ * A cell's permeability for exp(+iωt), in H/m, about the static field of a bias H: μ(ω) = μ − Σ f fᵀ iω / (λ + iω).
+ *
+ * @throws Divergence
+ */
+export async function smallSignal(
+  backend: Backend,
+  cell: MeshedCell,
+  bias: readonly number[],
+  omegas: readonly number[],
+): Promise<Tensor[]> {
+  const operators = operatorsOfCell(backend, cell);
+  let x = backend.scalar.allocate(operators.size);
+  if (operators.total.nonlinear.length > 0 && bias.some((H) => H !== 0)) {
+    const workspace = new Workspace(backend, backend.scalar, operators);
+    const problem = new Problem(workspace, workspace.newSolver(), 'backward-euler');
+    await problem.begin(strideOf('backward-euler', FOR_EVER, 0));
+    problem.drive(bias.map((H) => Float64Array.of(H)));
+    await newton(problem, 1e-8, 500);
+    x = problem.x;
+  }
+  operators.linearise(x);
+
+  const highest = Math.max(...omegas, 1);
+  const lowest = Math.max(Math.min(...omegas, highest), 1e-4 * highest);
+  const { dim, permeability, rates, couplings: f } = reduceLinearCell(backend, operators, lowest, highest).model;
+  const sum = (k: number, weight: (rate: number) => number): number =>
+    rates.reduce(
+      (total, rate, m) => total + weight(rate) * f[m * dim + Math.floor(k / dim)] * f[m * dim + (k % dim)],
+      0,
+    );
+  return omegas.map((omega) => ({
+    re: permeability.map((mu, k) => mu - sum(k, (rate) => omega ** 2 / (rate ** 2 + omega ** 2))),
+    im: permeability.map((_, k) => 0 - sum(k, (rate) => (omega * rate) / (rate ** 2 + omega ** 2))),
+  }));
+}

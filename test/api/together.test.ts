@@ -1,0 +1,72 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { imbalance } from '../support/devices.js';
+import { everything } from '../support/everything.js';
+import { mpirun, withMpi } from '../support/mpi.js';
+import { below, peak, readGlobals, scratch, solve, stoppedAt, worstError, writeCase } from '../support/solve.js';
+import { command, freeAddress, mesoflux } from '../support/tools.js';
+
+const CASE = writeCase(everything());
+const { globals, record } = await solve(CASE);
+
+test('PWM voltage, a load, BDF2 and laminations of a tabulated steel work together', async (t) => {
+  t.true(peak(globals['leg.By_T']) > 1.2 && record.steps === 18);
+  below(t, imbalance(globals), 1e-6);
+  below(t, worstError(globals, (await solve(CASE, { 'solver.backend': 'reference' }, { threads: 2 })).globals), 1e-5);
+  const paper = await solve(CASE, {
+    'solver.scheme': 'paper',
+    'solver.paper': { residual: 1e-9, increment: 1e-10, powers: 0 },
+    'time.periods': 0.25,
+  });
+  below(t, worstError((await solve(CASE, { 'time.periods': 0.25 })).globals, paper.globals), 1e-5);
+});
+
+for (const [name, set, tolerance] of [
+  ['full', {}, 1e-5],
+  ['static', { 'solver.cell_model': 'static' }, 1e-5],
+  ['linear', { 'materials.steel': { conductivity: 2e6, relative_permeability: 3000 } }, 1e-8],
+  ['reduced', { 'solver.reduction_tolerance': 1e-3 }, 1e-3],
+]) {
+  test(`with ${name} cells they resume on, after and between corners`, async (t) => {
+    const expected = name === 'full' || name === 'reduced' ? globals : (await solve(CASE, set)).globals;
+    const out = scratch();
+    for (const step of [5, 6, 9]) await solve(CASE, set, { out, resume: true, ...stoppedAt(step) });
+    const resumed = await solve(CASE, set, { out, resume: true, threads: 2 });
+    below(t, worstError(expected, resumed.globals), tolerance);
+    t.is(resumed.record.reduction.p?.order, name === 'reduced' ? name : undefined);
+    t.is(JSON.parse(readFileSync(join(out, 'maps.json'), 'utf8')).maps.length, 4);
+  });
+}
+
+test('a changed table, drive or integrator does not resume', async (t) => {
+  const { out } = await solve(CASE, {}, stoppedAt(1));
+  const changes = {
+    'materials.steel.columns': ['H', 'J'],
+    'coils.one.voltage.duty': 0.4,
+    'coils.two.load': 5,
+    'time.integrator': 'backward-euler',
+    'output.probes.leg': [1, 1],
+  };
+  for (const [key, value] of Object.entries(changes))
+    await t.throwsAsync(solve(CASE, { [key]: value }, { out, resume: true }), {
+      message: new RegExp(`has changed in ${key.split('.', 2).join('.')}`),
+    });
+});
+
+withMpi('openmpi')('they give the same under MPI', async (t) => {
+  const out = scratch();
+  const { status, stderr } = await mpirun('openmpi', 3, command('run', CASE, '--out', out)).done;
+  t.is(status, 0, stderr);
+  below(t, worstError(globals, readGlobals(out)), 1e-5);
+});
+
+test('they give the same over gRPC', async (t) => {
+  const [out, address, env] = [scratch(), await freeAddress(), { MESOFLUX_TOKEN: 'secret' }];
+  const [{ status, stderr }] = await Promise.all([
+    mesoflux(['run', CASE, '--out', out, '--listen', address, '--workers', '1'], { env }),
+    mesoflux(['worker', '--connect', address], { env }),
+  ]);
+  t.is(status, 0, stderr);
+  below(t, worstError(globals, readGlobals(out)), 1e-5);
+});

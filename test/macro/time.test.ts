@@ -1,0 +1,197 @@
+import test from 'ava';
+import { loadCase } from '../../src/case/load.js';
+import { cellFactory } from '../../src/cell/factory.js';
+import { loadBackend } from '../../src/fem/backend.js';
+import { Divergence } from '../../src/fem/newton.js';
+import { cellsOf, columnsOf } from '../../src/macro/model.js';
+import { simulationOf } from '../../src/macro/simulation.js';
+import { timeLoop } from '../../src/macro/time-loop.js';
+import { device, drawing, imbalance } from '../support/devices.js';
+import { roundCell } from '../support/grid.js';
+import {
+  below,
+  cellCase,
+  composite,
+  errorOf,
+  IRON,
+  near,
+  scratch,
+  sine,
+  solve,
+  stoppedAt,
+  worstError,
+  writeCase,
+  writeScratch,
+} from '../support/solve.js';
+
+const LINEAR = { conductivity: 1e7, relative_permeability: 300 };
+const table = (rows, more) => ({
+  waveform: 'table',
+  file: writeScratch('wave.csv', rows.map((row) => `${row}\n`).join('')),
+  ...more,
+});
+
+/** Hx of a cell against time, in periods of five steps. */
+async function sampled(field, periods = 1) {
+  const { globals, record } = await solve(
+    cellCase(roundCell(2, 1, 40), LINEAR, field, { frequency: 1, steps_per_period: 5, periods }),
+  );
+  if (record.steps !== globals.time_s.length - 1) throw new Error('the count of steps is wrong');
+  return globals.time_s
+    .slice(1)
+    .map((time, n) => [time, globals.Hx_A_per_m[n + 1]].map((value) => Number(value.toFixed(9))).join(':'))
+    .join(' ');
+}
+
+test('steps land on corners, and a jump belongs to the step after it', async (t) => {
+  const wave = (waveform, more) => ({ waveform, amplitude: [10, 0], ...more });
+  t.is(await sampled(wave('triangle')), '0.2:8 0.25:10 0.4:4 0.6:-4 0.75:-10 0.8:-8 1:0');
+  t.is(await sampled(wave('triangle', { phase_deg: 90, offset: [1, 0] })), '0.2:3 0.4:-5 0.5:-9 0.6:-5 0.8:3 1:11');
+  t.is(await sampled(wave('square'), 1.2), '0.2:10 0.4:10 0.5:10 0.6:-10 0.8:-10 1:-10 1.2:10');
+  t.is(await sampled(wave('square', { phase_deg: -36 })), '0.1:-10 0.2:10 0.4:10 0.6:10 0.8:-10 1:-10');
+  t.is(await sampled(wave('pwm', { duty: 0.3 })), '0.2:10 0.3:10 0.4:-10 0.6:-10 0.8:-10 1:-10');
+  t.is(
+    await sampled(wave('pwm', { pulses: 2, modulation: 0.6 })),
+    '0.05:-10 0.2:10 0.4:10 0.45:10 0.6:-10 0.7:-10 0.8:10 1:-10',
+  );
+  // Within a millionth of a step of the grid, a corner adds no row.
+  t.is(await sampled(wave('pwm', { duty: 0.4 + 1e-7 })), '0.2:10 0.4:10 0.6:-10 0.8:-10 1:-10');
+  t.is((await sampled(wave('pwm', { duty: 0.4 + 3e-7 }))).split(' ').length, 6);
+});
+
+test('a table holds its last value, unless it spans one period or is told to repeat', async (t) => {
+  const rows = [
+    [0, 0],
+    [0.15, 3],
+    [0.3, 6],
+    [0.3, 2],
+    [0.5, 0],
+  ];
+  t.is(await sampled(table(rows, { amplitude: [2, 0] })), '0.2:8 0.3:12 0.4:2 0.5:0 0.6:0 0.8:0 1:0');
+  t.is(await sampled(table(rows, { amplitude: [1, 0], repeat: true })), '0.2:4 0.3:6 0.4:1 0.5:0 0.6:2 0.8:6 1:0');
+  t.is(
+    await sampled(
+      table([
+        [0, 0, 0],
+        [0.4, 4, 1],
+        [1, 1, 0],
+      ]),
+      1.4,
+    ),
+    '0.2:2 0.4:4 0.6:3 0.8:2 1:1 1.2:2 1.4:4',
+  );
+});
+
+for (const [name, iron] of Object.entries({ linear: LINEAR, saturating: IRON })) {
+  test(`BDF2 is of second order in a ${name} cell, also with corners off the grid`, async (t) => {
+    for (const field of [sine([1e5, 5e4]), { waveform: 'triangle', amplitude: [1e5, 5e4], phase_deg: 3.75 }]) {
+      // The triangle starts with a jump, and on each of these grids its corner lies a third of the way through a step.
+      const ends = [];
+      for (const steps of [64, 256, 4096]) {
+        const { globals } = await solve(
+          cellCase(roundCell(2, 1, 40), iron, field, {
+            frequency: 1e6,
+            steps_per_period: steps,
+            periods: 0.375,
+            integrator: 'bdf2',
+          }),
+          { 'solver.tolerance': 1e-10 },
+        );
+        ends.push(globals.joule_W_per_m3.at(-1));
+      }
+      const errors = ends.map((loss) => Math.abs(loss / ends[2] - 1));
+      const order = Math.log2(errors[0] / errors[1]) / 2;
+      t.true(order > 1.85 && errors[1] < 2e-3, `${field.waveform}: order ${order}, error ${errors[1]}`);
+    }
+  });
+}
+
+const MESH = drawing(['........', '.a.pq.b.', '........']);
+const inductor = (drive, time, iron = IRON) =>
+  device(
+    MESH,
+    { iron, q: iron, p: composite(roundCell(2, 2, 40)) },
+    { w: { kind: 'stranded', turns: 10, go: 'b', return: 'a', resistance: 5, ...drive } },
+    time,
+  );
+
+test('power balances under every drive, with both integrators', async (t) => {
+  for (const integrator of ['backward-euler', 'bdf2']) {
+    for (const [key, amplitude] of Object.entries({ current: 20, voltage: 5000 })) {
+      const waves = ['sine', 'triangle', 'square'].map((waveform) => ({
+        waveform,
+        amplitude,
+        phase_deg: 20,
+        offset: amplitude / 3,
+      }));
+      waves.push(
+        { waveform: 'pwm', amplitude, pulses: 3, modulation: 0.8 },
+        table(
+          [
+            [0, 0],
+            [3e-6, 1],
+            [1e-5, -1],
+          ],
+          { amplitude },
+        ),
+      );
+      for (const wave of waves)
+        below(
+          t,
+          imbalance((await solve(inductor({ [key]: wave }, { integrator }))).globals),
+          1e-5,
+          `${key} ${wave.waveform}`,
+        );
+    }
+  }
+});
+
+test('a step that fails is retried in halves, which write no rows', async (t) => {
+  const source = inductor({ current: sine(100) }, { steps_per_period: 4 });
+  const { globals, record } = await solve(source, { 'solver.max_iterations': 6 });
+  t.true(record.halved_steps > 0);
+  t.deepEqual(globals.time_s, (await solve(source)).globals.time_s);
+  below(t, imbalance(globals), 1e-5);
+});
+
+test('halves are the steps of a grid twice as fine, and the failed step leaves no trace', async (t) => {
+  const source = (steps) => inductor({ voltage: sine(5000) }, { steps_per_period: steps, integrator: 'bdf2' });
+  const { model } = await loadCase({ file: writeCase(source(6)) });
+  const cells = cellsOf(model);
+  const make = await cellFactory({ model: cells[0].cell, dim: 2, settings: model.settings, lone: false });
+  const simulation = simulationOf(model, await loadBackend('auto'), make(cells.length));
+  const solveStep = simulation.solve.bind(simulation);
+  simulation.solve = async (time, stride) => {
+    const history = await solveStep(time, stride);
+    if (stride.dt === model.time.dt) throw new Divergence('it is refused', 0);
+    return history;
+  };
+  const { globals } = await solve(source(12));
+  const loss = columnsOf(model).indexOf('p.joule_W');
+  for await (const { step, values } of timeLoop(simulation, model))
+    near(t, values[loss], globals['p.joule_W'][2 * step], 1e-4);
+});
+
+test('a run stops once it is periodic, however slow the drift, and resumes to the same end', async (t) => {
+  // The time constant is ten periods, so one period differs little from the last long before the end.
+  const drive = {
+    voltage: { waveform: 'pwm', amplitude: 10, offset: 10, duty: 0.3 },
+    resistance: 0,
+    series_resistance: 4,
+  };
+  const source = inductor(drive, { steps_per_period: 8, periods: 500, until_periodic: 1e-3 }, LINEAR);
+  const { record, globals } = await solve(source);
+  t.like(record, { status: 'complete', periodic: { reached: true } });
+  t.true(record.steps % 9 === 0 && record.steps > 400 && record.steps < 2000, `${record.steps} steps`);
+  const long = await solve(source, { 'time.until_periodic': undefined, 'time.periods': 300 });
+  below(t, errorOf(long.globals['w.current_A'].slice(-9), globals['w.current_A'].slice(-9)), 1e-3);
+  near(t, record.last_period.mean['p.joule_W'], long.record.last_period.mean['p.joule_W'], 1e-3);
+
+  const out = scratch();
+  await solve(source, {}, { out, ...stoppedAt(record.steps - 13) });
+  for (const again of [1, 2])
+    below(t, worstError(globals, (await solve(source, {}, { out, resume: true })).globals), 1e-8, `resume ${again}`);
+  const short = await solve(source, { 'time.periods': 5 });
+  t.like(short.record, { status: 'complete', periodic: { reached: false } });
+  t.regex(short.record.warnings.at(-1), /ended before it was periodic/);
+});
