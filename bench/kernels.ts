@@ -15,11 +15,11 @@ import { config, markdownTable, number, scratch } from './measure.js';
 /** Floating-point operations and bytes streamed in one call, and the call. */
 type Trial = [name: string, flops: number, bytes: number, call: () => unknown];
 
-function secondsOf(call: () => unknown): number {
+export function secondsOf(call: () => unknown, span = 0.4): number {
   call();
   const start = performance.now();
   let count = 0;
-  for (; performance.now() - start < 400; count++) call();
+  for (; performance.now() - start < 1000 * span; count++) call();
   return (performance.now() - start) / 1000 / count;
 }
 

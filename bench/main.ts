@@ -2,6 +2,7 @@
 //   npm run bench                     all of them
 //   npm run bench -- ratios kernels   only these
 import { kernels } from './kernels.js';
+import { laws } from './laws.js';
 import { writeSections, type Sections } from './page.js';
 import { ratios, schemes, threads } from './ratios.js';
 import { grains, largeResolved, resolvedAgainstPeer } from './resolved.js';
@@ -12,6 +13,7 @@ const SECTIONS: Sections = {
   schemes: ["The paper's scheme against the default", schemes],
   threads: ['Threads', threads],
   kernels: ['Kernels', kernels],
+  laws: ['Tabulated against analytic laws', laws],
   scale: ['More cells and more steps', scale],
   grains: ['Multiscale against resolved', grains],
   resolved: ['Resolved models against GetDP', resolvedAgainstPeer],

@@ -16,11 +16,12 @@ export async function writeSections(
   command: string,
   introduction: string,
   sections: Sections,
+  tools = ['C kernels', 'Gmsh', 'GetDP'],
 ): Promise<void> {
   const wanted = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(sections);
   const findings = await doctor();
   const found = (name: string): boolean => findings.some((finding) => finding.name === name && finding.found);
-  if (!['C kernels', 'Gmsh', 'GetDP'].every(found) || !wanted.every((name) => name in sections)) {
+  if (!tools.every(found) || !wanted.every((name) => name in sections)) {
     console.error(
       `The sections are: ${Object.keys(sections).join(', ')}. They need scripts/install-optional.sh --tests.`,
     );
@@ -28,7 +29,9 @@ export async function writeSections(
   }
 
   const file = resultFile(page);
-  const machine = `${availableParallelism()} cores of an ${cpus()[0].model.trim()} with Node ${process.versions.node} and ${found('CHOLMOD') ? '' : 'no '}CHOLMOD`;
+  const machine = `${availableParallelism()} cores of an ${cpus()[0]
+    .model.replaceAll(/\(R\)| Processor/g, '')
+    .trim()} with Node ${process.versions.node} and ${found('CHOLMOD') ? '' : 'no '}CHOLMOD`;
   for (const name of wanted) {
     const [title, measure] = sections[name];
     const text = `${title}\n\n${await measure()}\n\nFrom \`${command} -- ${name}\`, on ${machine}.\n`;

@@ -98,7 +98,10 @@ export class CellFailure extends Error {
 }
 
 export function emptyUpscale(count: number, dim: number): Upscale {
-  const [B, T, joule, magnetic] = [dim, dim * dim, 1, 1].map((size) => new Float64Array(count * size));
+  // Each buffer costs far more than its bytes, so the four share one.
+  const all = new Float64Array(count * (dim * dim + dim + 2));
+  let end = 0;
+  const [B, T, joule, magnetic] = [dim, dim * dim, 1, 1].map((size) => all.subarray(end, (end += count * size)));
   return { B, T, joule, magnetic, error: 0, history: [] };
 }
 

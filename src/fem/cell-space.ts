@@ -2,7 +2,7 @@ import { addScaled } from '../linalg/dense.js';
 import { boundingBox, centreOf, measureOf, nodesOf } from '../mesh/mesh.js';
 import { periodicPairs } from '../mesh/periodic.js';
 import type { Topology } from '../mesh/topology.js';
-import { cross, minus, scaled } from '../mesh/vector.js';
+import { AXIS_VECTORS, cross, minus, scaled } from '../mesh/vector.js';
 import { Circulations, type Form } from './circulations.js';
 import { isolate } from './currents.js';
 import type { Domain } from './gauge.js';
@@ -62,16 +62,19 @@ function meanOutside({ topology, conducts }: Domain, { grains, shift }: Grains):
       for (let a = 0; a < dim; a++) weights[a][elementEdges[modes * e + k]] += share * edgeModes[modes * k + a];
   }
   for (const grain of grains) {
+    // j − P j / 2 for a unit j along each axis. In 2D every conductor runs along z.
+    const carried = AXIS_VECTORS.map((j) => (dim === 2 ? j : minus(j, scaled(across(grain, j), 0.5))));
     for (const e of grain.elements) {
       const share = scale * whitney.moveTo(e);
       const y = across(
         grain,
         centreOf(mesh, nodesOf(mesh, e)).map((x, a) => (x + shift[3 * e + a] * size[a]) * unit),
       );
-      for (let k = 0; k < modes; k++) {
-        const j = dim === 2 ? [0, 0, edgeModes[3 * k + 2]] : [3, 4, 5].map((m) => edgeModes[6 * k + m]);
-        const moment = cross(y, dim === 2 ? j : minus(j, scaled(across(grain, j), 0.5)));
-        for (let a = 0; a < dim; a++) weights[a][elementEdges[modes * e + k]] -= share * moment[a];
+      for (let m = dim; m < modes; m++) {
+        const moment = cross(y, carried[m % 3]);
+        for (let k = 0; k < modes; k++)
+          for (let a = 0; a < dim; a++)
+            weights[a][elementEdges[modes * e + k]] -= share * moment[a] * edgeModes[modes * k + m];
       }
     }
   }

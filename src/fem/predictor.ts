@@ -42,6 +42,8 @@ export class Predictor {
     const scales = [1];
     ages.forEach((age, k) => scales.push(afresh ? 0 : (scales[k] * age) / before[k]));
     this.next = { ages, scales };
+    x.set(this.last);
+    if (afresh) return;
 
     const one = lanesOf(kernels.width, 1);
     // Order k missed the last step by ∇ᵏ⁺¹x.
@@ -50,7 +52,6 @@ export class Predictor {
       const own = misses.map((miss, order) => miss[lane] * 1.1 ** order * Math.max(1, scales[order]));
       return own.indexOf(Math.min(...own));
     });
-    x.set(this.last);
     for (let k = 1; k <= Math.max(...orders); k++) {
       const weights = orders.map((order) => (k <= order ? scales[k] : 0));
       kernels.combine(x, one, x, weights, differences[k]);

@@ -9,7 +9,7 @@ import type { Frame } from './simulation.js';
 type Snapshot = Pick<Frame, 'x' | 'B' | 'joule'> & { readonly time: number };
 
 /** Along the longer side. */
-const PIXELS = 480;
+const PIXELS = 400;
 
 /** A cell as a whole, or the part of a device that is not air. In 3D it cuts the main region where the flux lies in the plane. */
 function windowOf(scene: Scene, snapshot: Snapshot, sheetNormal?: readonly number[]): Window {
@@ -78,12 +78,13 @@ export function mapsOf(
     seatOf[p] = e < 0 ? 0 : parts ? 1 : seats[e];
   }
 
+  const first = scene.fields(strongest, seen);
   const draw = (
     quantity: FieldMap['quantity'],
     snapshot: Snapshot,
     valueAt: (fields: Fields, k: number) => number,
   ): FieldMap => {
-    const fields = scene.fields(snapshot, seen);
+    const fields = snapshot === strongest ? first : scene.fields(snapshot, seen);
     const values = seen.map((_, k) => valueAt(fields, k));
     const largest = values.reduce((most, value) => Math.max(most, value), 0);
     const decades = quantity === 'loss' && !scene.space.uniform ? 4 : 0;

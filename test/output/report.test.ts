@@ -80,7 +80,7 @@ test("a report shows the figures, plots and maps of several runs, and users' nam
       }),
     ),
   );
-  t.deepEqual(widths, Array(8).fill(480));
+  t.deepEqual(widths, Array(8).fill(400));
   for (const width of [1400, 420]) {
     await page.setViewportSize({ width, height: 900 });
     t.is(await page.$eval('html', ({ scrollWidth }) => scrollWidth), width);

@@ -35,11 +35,15 @@ INLINE void integrate_points(const int dim, const Argument *in) {
       UNROLL for (int p = 0; p < GROUP; p++) UNROLL for (int a = 0; a < dim; a++) field[p][a] = ZERO;
       for (size_t i = 0; i < size; i++)
         UNROLL for (int p = 0; p < GROUP; p++) UNROLL for (int a = 0; a < dim; a++) field[p][a] += row[p][a * size + i] * x[i];
+      lane square[GROUP];
       UNROLL for (size_t p = 0; p < GROUP; p++) {
-        lane square = ZERO + 1e-200;
-        UNROLL for (int a = 0; a < dim; a++) square += field[p][a] * field[p][a];
+        square[p] = ZERO + 1e-200;
+        UNROLL for (int a = 0; a < dim; a++) square[p] += field[p][a] * field[p][a];
+      }
+      if (law.curve) respond(&law, 1, GROUP, square, mu + group, gamma + group);
+      else respond(&law, 0, GROUP, square, mu + group, gamma + group);
+      UNROLL for (size_t p = 0; p < GROUP; p++) {
         const double weight = group + p < span ? weights[first + group + p] : 0;
-        respond(&law, law.curve != NULL, square, mu + group + p, gamma + group + p);
         mu[group + p] *= weight, gamma[group + p] *= weight;
         UNROLL for (int a = 0; a < dim; a++) h[(group + p) * dim + a] = field[p][a], field[p][a] *= mu[group + p];
       }

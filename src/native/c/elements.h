@@ -21,10 +21,11 @@ INLINE void integrate_block(const int dim, const int points, const int tangent, 
     for (size_t i = middle; i < (size_t)last; i++)
       UNROLL for (int m = 0; m < used; m++) field[m] += shapes[modes * i + m] * x[dofs[i]];
 
+    // u = (h, r × h): the derivative of |h|²/2 by the modes.
+    lane us[4][6], square[4], chi[4], gammas[4];
     UNROLL for (int q = 0; q < points; q++) {
-      const double weight = geometry[0], *r = geometry + 1 + q * dim;
-      // u = (h, r × h): the derivative of |h|²/2 by the modes.
-      lane u[6], square = ZERO + 1e-200;
+      const double *r = geometry + 1 + q * dim;
+      lane *u = us[q];
       UNROLL for (int a = 0; a < dim; a++) u[a] = field[a];
       if (points > 1 && dim == 2) {
         u[0] -= field[2] * r[1], u[1] += field[2] * r[0];
@@ -36,14 +37,18 @@ INLINE void integrate_block(const int dim, const int points, const int tangent, 
         }
         UNROLL for (int a = 0; a < 3; a++) u[3 + a] = r[(a + 1) % 3] * u[(a + 2) % 3] - r[(a + 2) % 3] * u[(a + 1) % 3];
       }
-      UNROLL for (int a = 0; a < dim; a++) square += u[a] * u[a];
-      lane chi, gamma;
-      respond(&law, tabulated, square, &chi, &gamma);
-      const lane mu = weight * mu0 + weight * chi;
+      square[q] = ZERO + 1e-200;
+      UNROLL for (int a = 0; a < dim; a++) square[q] += u[a] * u[a];
+    }
+    respond(&law, tabulated, points, square, chi, gammas);
+
+    UNROLL for (int q = 0; q < points; q++) {
+      const double weight = geometry[0], *r = geometry + 1 + q * dim;
+      const lane *u = us[q], mu = weight * mu0 + weight * chi[q];
       UNROLL for (int m = 0; m < used; m++) f[m] += mu * u[m];
       if (!tangent) continue;
 
-      gamma *= weight;
+      const lane gamma = weight * gammas[q];
       UNROLL for (int m = 0; m < used; m++) UNROLL for (int n = 0; n <= m; n++) Q[m][n] += gamma * u[m] * u[n];
       UNROLL for (int a = 0; a < dim; a++) Q[a][a] += mu;
       if (points > 1 && dim == 2) {

@@ -44,13 +44,30 @@ INLINE lane root(lane x) {
 #endif
 }
 
-INLINE lane at_least(lane x, double least) {
+// 1/√x, and √x in `length`.
+INLINE lane inverse_root(lane x, lane *length) {
 #if WIDTH == 8
-  return _mm512_max_pd(ZERO + least, x);
-#elif WIDTH == 4
-  return _mm256_max_pd(ZERO + least, x);
+  // Two steps of Goldschmidt's iteration take 14 bits to 53, in less time than a root and a division.
+  lane half = 0.5 * _mm512_rsqrt14_pd(x), estimate = 2 * x * half;
+  UNROLL for (int step = 0; step < 2; step++) {
+    const lane error = 0.5 - estimate * half;
+    estimate += estimate * error, half += half * error;
+  }
+  *length = estimate;
+  return 2 * half;
 #else
-  for (int k = 0; k < WIDTH; k++) AT(x, k) = AT(x, k) < least ? least : AT(x, k);
+  return 1 / (*length = root(x));
+#endif
+}
+
+// What is not a number becomes `most`.
+INLINE lane clamp(lane x, double least, double most) {
+#if WIDTH == 8
+  return _mm512_max_pd(_mm512_min_pd(x, ZERO + most), ZERO + least);
+#elif WIDTH == 4
+  return _mm256_max_pd(_mm256_min_pd(x, ZERO + most), ZERO + least);
+#else
+  for (int k = 0; k < WIDTH; k++) AT(x, k) = AT(x, k) < least ? least : AT(x, k) < most ? AT(x, k) : most;
   return x;
 #endif
 }

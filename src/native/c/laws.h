@@ -3,30 +3,27 @@
 typedef struct {
   double chi, k;
   const double *curve;  // NULL for the Fröhlich–Kennelly law
-  int64_t first, last;  // the leading bits of the curve's first knot, and the number of its last piece
+  double first, last;   // the curve's first and last knot
 } Law;
 
 enum { FRACTION = 52 - 6 };  // the bits of h within a piece
 
 INLINE Law law_of(const Argument *chi, const Argument *saturation, const Argument *curve) {
-  Law law = {chi->number, chi->number / saturation->number, curve->length ? curve->data : NULL, 0, curve->length / 4 - 2};
-  if (law.curve) law.first = *(const int64_t *)law.curve >> FRACTION;
+  Law law = {chi->number, chi->number / saturation->number, curve->length ? curve->data : NULL, 0, 0};
+  if (law.curve) law.first = law.curve[0], law.last = __builtin_ldexp(law.first, (curve->length / 4 - 2) / 64);
   return law;
 }
 
 #if WIDTH == 1
-typedef int64_t bits;
+typedef uint64_t bits;
 #else
-typedef int64_t bits __attribute__((vector_size(8 * WIDTH), aligned(8)));
+typedef uint64_t bits __attribute__((vector_size(8 * WIDTH), aligned(8)));
 #endif
 
-// The four coefficients of each lane's piece. Whole rows and shuffles are several times as fast as gathers.
-INLINE void load_pieces(const double *pieces, bits piece, int64_t last, lane c[4]) {
+// The four coefficients of each lane's piece, at offsets in bytes. Whole rows and shuffles are several times as fast as gathers.
+INLINE void load_pieces(const double *pieces, const volatile uint64_t *offset, lane c[4]) {
   const double *row[WIDTH];
-  UNROLL for (int l = 0; l < WIDTH; l++) {
-    const uint64_t k = ((int64_t *)&piece)[l];
-    row[l] = pieces + 4 * (k < (uint64_t)last ? k : (uint64_t)last);
-  }
+    UNROLL for (int l = 0; l < WIDTH; l++) row[l] = (const double *)((const char *)pieces + offset[l]);
 #if WIDTH == 8
 #define PAIR(l) _mm512_insertf64x4(_mm512_castpd256_pd512(_mm256_loadu_pd(row[l])), _mm256_loadu_pd(row[l + 2]), 1)
   const lane p = PAIR(0), q = PAIR(1), r = PAIR(4), s = PAIR(5);
@@ -43,23 +40,32 @@ INLINE void load_pieces(const double *pieces, bits piece, int64_t last, lane c[4
 #endif
 }
 
-// From square = |h|², which is above zero.
-INLINE void respond(const Law *law, const int tabulated, lane square, lane *chi, lane *gamma) {
-  if (!tabulated) {
+// At so many points, from square = |h|², which is above zero. Each stage takes all points, so that their delays overlap.
+INLINE void respond(const Law *law, const int tabulated, const int count, const lane *square, lane *chi, lane *gamma) {
+  UNROLL for (int q = 0; !tabulated && q < count; q++) {
     // With t = 1 / (1 + k|h|): χ = χ₀ t and γ = −χ₀ k t² / |h|.
-    const lane strength = root(square), t_by_strength = 1 / (strength + law->k * square);
-    *chi = law->chi * t_by_strength * strength;
-    *gamma = -law->k * *chi * t_by_strength;
-    return;
+    const lane strength = root(square[q]), t_by_strength = 1 / (strength + law->k * square[q]);
+    chi[q] = law->chi * t_by_strength * strength;
+    gamma[q] = -law->k * chi[q] * t_by_strength;
   }
-  union {
-    lane value;
-    bits pattern;
-  } h = {root(at_least(square, law->curve[0] * law->curve[0]))}, knot;
-  knot.pattern = h.pattern & -((int64_t)1 << FRACTION);
-  lane c[4];
-  load_pieces(law->curve + 4, (h.pattern >> FRACTION) - law->first, law->last, c);
-  const lane t = h.value - knot.value, inverse = 1 / h.value;
-  *chi = (c[0] + t * (c[1] + t * (c[2] + t * c[3]))) * inverse;
-  *gamma = (c[1] + t * (2 * c[2] + 3 * t * c[3]) - *chi) * (inverse * inverse);
+  if (!tabulated) return;
+  lane t[4], inverse[4];
+  // Through memory: to pick each lane out of its register would compete with the shuffles.
+  volatile bits offset[4];
+  UNROLL for (int q = 0; q < count; q++) {
+    inverse[q] = inverse_root(clamp(square[q], law->first * law->first, 1e300), t + q);
+    union {
+      lane value;
+      bits pattern;
+    } knot = {clamp(t[q], law->first, law->last)}, first = {ZERO + law->first};
+    knot.pattern &= -((uint64_t)1 << FRACTION);
+    offset[q] = (knot.pattern - first.pattern) >> (FRACTION - 5);
+    t[q] -= knot.value;
+  }
+  UNROLL for (int q = 0; q < count; q++) {
+    lane c[4];
+    load_pieces(law->curve + 4, (const volatile uint64_t *)(offset + q), c);
+    chi[q] = (c[0] + t[q] * (c[1] + t[q] * (c[2] + t[q] * c[3]))) * inverse[q];
+    gamma[q] = (c[1] + t[q] * (2 * c[2] + 3 * t[q] * c[3]) - chi[q]) * (inverse[q] * inverse[q]);
+  }
 }
