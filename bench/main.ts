@@ -4,12 +4,13 @@
 import { kernels } from './kernels.js';
 import { laws } from './laws.js';
 import { writeSections, type Sections } from './page.js';
-import { ratios, schemes, threads } from './ratios.js';
+import { ratios, schemes, shortRun, threads } from './ratios.js';
 import { grains, largeResolved, resolvedAgainstPeer } from './resolved.js';
 import { scale } from './scale.js';
 
 const SECTIONS: Sections = {
   ratios: ['Against GetDP', ratios],
+  short: ['The limit of a short run', shortRun],
   schemes: ["The paper's scheme against the default", schemes],
   threads: ['Threads', threads],
   kernels: ['Kernels', kernels],

@@ -201,7 +201,7 @@ export async function coreEdge(): Promise<string> {
     }),
   );
   return `What remains with fine meshes comes from the outer grains, which lack the neighbours that a periodic cell assumes. It falls as the core
-grows, and goes when the outer row is meshed beside the composite (\`edge = 1\`). These are errors in the loss of the 2D device, with linear grains of μr = 1000 at 100 kHz.
+grows, so it is small in a real core. To mesh the outer row beside the composite (\`edge = 1\`) only moves that edge inwards, and pays only for the smallest cores. These are errors in the loss of the 2D device, with linear grains of μr = 1000 at 100 kHz.
 
 ${markdownTable(['Grains a side', 'All homogenised, fine meshes', 'Outer row meshed'], rows)}`;
 }

@@ -31,4 +31,5 @@ export async function solved(name: string, set: Overrides = {}): Promise<Solved>
   return { out, record: readRecord(out) as RunRecord };
 }
 
-export const percent = (share: number): string => `${Number((100 * share).toPrecision(2))} %`;
+export const percent = (share: number): string =>
+  `${share < 1 ? (100 * share).toPrecision(2) : Math.round(100 * share)} %`;

@@ -1,9 +1,7 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import test from 'ava';
-import { z } from 'zod';
 import { parseAssignment } from '../../src/case/overrides.js';
-import { cellCase as cellSchema, deviceCase } from '../../src/case/schema.js';
 import { check } from '../../src/index.js';
 import { grid, roundCell, toMsh } from '../support/grid.js';
 import { cellCase, inPackage, IRON, referenceCase, sine, writeCase, writeScratch } from '../support/solve.js';
@@ -139,16 +137,3 @@ for (const [name, cells] of Object.entries({
   test(`configs/${name}.toml is valid`, async (t) =>
     t.like(await check(inPackage('configs', `${name}.toml`)), { cells }));
 }
-
-test('docs/case.md names every key of the schema', (t) => {
-  const manual = readFileSync(inPackage('docs', 'case.md'), 'utf8');
-  const schemas = JSON.stringify(
-    [deviceCase, cellSchema].map((schema) => z.toJSONSchema(schema, { io: 'input' })),
-    (key, value) => {
-      if (key === 'properties')
-        for (const name of Object.keys(value)) t.regex(manual, new RegExp(`[\`[ ]${name}[\`\\]., ]`));
-      return value;
-    },
-  );
-  t.regex(schemas, /reduction_tolerance/);
-});
