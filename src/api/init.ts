@@ -8,7 +8,7 @@ import { packageRoot } from '../paths.js';
 /** Name → the case in configs/, and what it shows. None needs Gmsh. */
 export const TEMPLATES: Readonly<Record<string, readonly [string, string]>> = {
   core: ['quick-start', 'a saturating powder core between two bars, in 2D'],
-  'core-3d': ['paper-3d-linear', 'a core inside a ring, in 3D, with symmetry planes'],
+  'core-3d': ['core-3d', 'a core inside a ring, in 3D, with symmetry planes'],
   cell: ['ready-cell', 'one cell from a few numbers, under a given field'],
   inductor: ['inductor', 'a gapped powder-core inductor under PWM, with a DC bias'],
   transformer: ['transformer', 'a loaded transformer with laminations of a tabulated steel'],

@@ -90,7 +90,9 @@ function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
     spans: z.array(number).optional(),
     time: number.optional(),
     lastDt: number.optional(),
-    settling: z.object({ rows, change: number.optional(), distance: number.optional() }).optional(),
+    settling: z
+      .object({ rows, changes: rows.optional(), estimate: number.optional(), distance: number.optional() })
+      .optional(),
     crossFlux: z.object({ crossing: doubles(crossing.length), energies: rowsOf(2).length(energies.length) }).optional(),
     times: z.record(z.string(), z.number()),
     peaks: z

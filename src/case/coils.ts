@@ -6,7 +6,7 @@ import type { Libraries } from '../linalg/factor.js';
 import type { Coil, DeviceRegion } from '../macro/model.js';
 import { constant } from '../macro/waveform.js';
 import { elementAt } from '../mesh/locate.js';
-import { elementCount, nodesOf, placeOf } from '../mesh/mesh.js';
+import { elementCount, measureOf, nodesOf, placeOf } from '../mesh/mesh.js';
 import { piecesOf } from '../mesh/topology.js';
 import { refuse, type Context } from './context.js';
 import { loadDrive, type Clock } from './drives.js';
@@ -90,10 +90,28 @@ export class CoilPaths {
         `${key}.through`,
         `(${through.join(', ')}) is not in the coil's region. Give a point inside it, in the mesh's unit.`,
       );
-    const section = sectionAt(topology, fixedFacets, elements, seed, through, direction);
-    if (section && coil.kind === 'massive') return { label, section };
-    const winding = section && this.wind(key, elements, section);
-    if (winding && coil.kind === 'stranded') return { label, turns: coil.turns, winding };
+    const sectionWith = (isEnd: (facet: number) => boolean): Section | undefined =>
+      sectionAt(topology, isEnd, elements, seed, through, direction);
+    const isOpen = (facet: number): boolean => !fixedFacets.has(facet);
+    if (coil.kind === 'massive') {
+      const section = sectionWith(isOpen);
+      if (section) return { label, section };
+      throw cannotClose(label, 3);
+    }
+
+    const stray = piecesOf(topology, elements).find((piece) => !piece.includes(seed));
+    if (stray)
+      refuse(
+        context,
+        `${key}.region`,
+        `the piece at ${placeOf(mesh, nodesOf(mesh, stray[0]))} is not joined to the one at "through". Make it a coil of its own.`,
+      );
+    // Wires are insulated, so a loop has no ends even where it lies along a wall.
+    for (const isEnd of [() => false, isOpen]) {
+      const section = sectionWith(isEnd);
+      const winding = section?.length ? solidWinding(this.libraries, topology, isEnd, elements, section) : undefined;
+      if (winding) return { label, turns: coil.turns, winding: this.filling(key, winding) };
+    }
     throw cannotClose(label, 3);
   }
 
@@ -110,16 +128,18 @@ export class CoilPaths {
     return elements;
   }
 
-  private wind(key: string, elements: number[], section: Section): Winding | undefined {
-    const { mesh, topology } = this.loaded;
-    const stray = piecesOf(topology, elements).find((piece) => !piece.includes(section.at(0)?.element ?? piece[0]));
-    if (stray)
-      refuse(
-        this.context,
-        `${key}.region`,
-        `the piece at ${placeOf(mesh, nodesOf(mesh, stray[0]))} is not joined to the one at "through". Make it a coil of its own.`,
-      );
-    return solidWinding(this.libraries, topology, this.fixedFacets, elements, section);
+  /** Refuses a current that leaves much of its coil empty. */
+  private filling(key: string, winding: Winding): Winding {
+    const { mesh } = this.loaded;
+    const [all, volume] = [[...winding.squares], measureOf(mesh, [...winding.squares.keys()])];
+    const mean = all.reduce((sum, [, square]) => sum + square, 0) / volume;
+    const idle = all.flatMap(([e, square]) => (square < 0.01 * mean * measureOf(mesh, [e]) ? e : []));
+    if (measureOf(mesh, idle) < 0.2 * volume) return winding;
+    return refuse(
+      this.context,
+      key,
+      `no current reaches its part at ${placeOf(mesh, nodesOf(mesh, idle[idle.length >> 1]))}. It has a dead end, or a side on a boundary with n·b = 0. Leave air between the two.`,
+    );
   }
 }
 

@@ -7,22 +7,34 @@ import { readTimeTable } from './tables/time-table.js';
 /** The [time] table, as far as a drive needs it. */
 export interface Clock {
   readonly frequency: number;
+  readonly dt: number;
   readonly end: number;
 }
 
 type Tabulated = Extract<DriveEntry | FieldEntry, { waveform: 'table' }>;
+
+/** Samples that were all taken on the grid go back there, or their rounding would add a sliver to each step. */
+function onGrid(times: readonly number[], slack: readonly number[], dt: number): readonly number[] {
+  const exact = times.map((t) => Math.round(t / dt) * dt);
+  const fit = times.every(
+    (t, n) =>
+      Math.abs(t - exact[n]) <= Math.min(slack[n], 0.05 * dt) && (t === times[n - 1]) === (exact[n] === exact[n - 1]),
+  );
+  return fit && times.length > 8 ? exact : times;
+}
 
 /** Gives a function that makes the waveform of one column, and the number of columns. */
 function loadTable(
   context: Context,
   key: string,
   entry: Tabulated,
-  { frequency, end }: Clock,
+  { frequency, dt, end }: Clock,
   unit: 'A' | 'V' | 'A/m',
   most: number,
 ): [(column: number, amplitude: number, offset: number) => Waveform, number] {
   const file = pathFrom(context, entry.file);
-  const { times, values, reading } = readTimeTable(file, entry, unit, most, `${context.file}: ${key}.file`);
+  const { values, reading, ...rounded } = readTimeTable(file, entry, unit, most, `${context.file}: ${key}.file`);
+  const times = onGrid(rounded.times, rounded.slack, dt);
   const [first, last] = [times[0], times[times.length - 1]];
   const isPeriod = Math.abs((last - first) * frequency - 1) < 1e-4;
   const repeats = entry.repeat ?? isPeriod;
@@ -31,6 +43,10 @@ function loadTable(
     repeats && isPeriod && Math.abs((last - first) * frequency - 1) > 1e-12 ? 1 / ((last - first) * frequency) : 1;
   const exact = times.map((t) => first + (t - first) * stretch);
   context.notify(`Read ${file}: ${reading}; it ${repeats ? 'repeats every' : 'spans'} ${figure(last - first)} s.`);
+  if (end <= (times.at(times.length > 3 ? 1 : 0) ?? 0) && !isPeriod)
+    context.notify(
+      `Warning: the run ends at ${figure(end)} s, before ${file} has got going. Check the unit of its times.`,
+    );
   if (!repeats && first > 0)
     context.notify(`${file} starts at ${figure(first)} s, and its first value holds until then.`);
   if (entry.repeat === undefined && !repeats && last < end * (1 - 1e-4)) {

@@ -67,6 +67,11 @@ export function readToml(file: string, referrer?: string, notify?: (text: string
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     const problem = error.message.split('\n')[0].replace(/^Invalid TOML document: /, '');
-    throw new InputError(`${file}, line ${error.line}: not valid TOML: ${problem}.\n${error.codeblock.trimEnd()}`);
+    const hint = /=\s*-?\d+,\d/.test(text.split('\n')[error.line - 1] ?? '')
+      ? ' Write numbers with a decimal point.'
+      : '';
+    throw new InputError(
+      `${file}, line ${error.line}: not valid TOML: ${problem}.${hint}\n${error.codeblock.trimEnd()}`,
+    );
   }
 }

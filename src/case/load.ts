@@ -108,7 +108,7 @@ export interface LoadedCase {
 export async function loadCase(context: Context, overrides?: Overrides): Promise<LoadedCase> {
   const entry = readCase(context, overrides);
   const [dt, count] = evenSteps(context, entry.time);
-  const clock = { frequency: entry.time.frequency, end: dt * count };
+  const clock = { frequency: entry.time.frequency, dt, end: dt * count };
   const materials = new Materials(context, entry.materials);
   // Only the current of a stranded coil in 3D takes a solve, so other cases are checked without building an addon.
   const winds =

@@ -38,12 +38,15 @@ export function loadPoints(
 
   if (!output.cells?.length) return { probes, watched: [] };
   if ('composite' in subject) return { probes, watched: [0] };
-  const centres = subject.regions.flatMap(({ composite, elements }) =>
-    composite ? elements.map((e) => centreOf(mesh, nodesOf(mesh, e))) : [],
-  );
+  const elements = subject.regions.flatMap((region) => (region.composite ? region.elements : []));
+  const centres = elements.map((e) => centreOf(mesh, nodesOf(mesh, e)));
   if (centres.length === 0) context.notify('The device has no composite, so output.cells has no effect.');
   const watched = (centres.length > 0 ? output.cells : []).map((given) => {
     const point = inSpace('output.cells', given);
+    if (elementAt(mesh, elements, point) === undefined)
+      context.notify(
+        `output.cells: (${given.join(', ')}) is in no composite, so the nearest cell is taken. Points are in the mesh's unit.`,
+      );
     const distances = centres.map((centre) => Math.hypot(...minus(centre, point)));
     return distances.reduce((best, distance, cell) => (distance < distances[best] ? cell : best), 0);
   });

@@ -61,7 +61,10 @@ export const curveFile = {
 
 const conductivity = z.number().nonnegative().default(0);
 const material = z.discriminatedUnion('law', [
-  table({ law: z.literal('linear').default('linear'), conductivity, relative_permeability: positive.default(1) }),
+  table(
+    { law: z.literal('linear').default('linear'), conductivity, relative_permeability: positive.default(1) },
+    { saturation: 'law = "frohlich-kennelly"', file: 'law = "table"', mesh: 'law = "cell"' },
+  ),
   table({
     law: z.literal('frohlich-kennelly'),
     conductivity,
@@ -111,7 +114,10 @@ const connection = {
     .optional(),
 };
 const coil = z.discriminatedUnion('kind', [
-  table({ kind: z.literal('massive').default('massive'), ...connection }),
+  table(
+    { kind: z.literal('massive').default('massive'), ...connection },
+    { turns: 'kind = "stranded"', resistance: 'kind = "stranded"' },
+  ),
   table({
     kind: z.literal('stranded'),
     ...connection,

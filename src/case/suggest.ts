@@ -3,7 +3,7 @@ import { distance } from 'fastest-levenshtein';
 /** A sentence that offers the known name which a misspelt one most resembles, or nothing. */
 export function suggestion(name: string, known: readonly string[]): string {
   const [typed, ...candidates] = [name.slice(0, 80), ...known].map((text) =>
-    text.toLowerCase().replaceAll(/[-_ ]/g, ''),
+    text.toLowerCase().replaceAll(/[µμ]/g, 'u').replaceAll(/[-_ ]/g, ''),
   );
   const costs = candidates.map((text) =>
     typed.length > 3 && text.length > 3 && (text.includes(typed) || typed.includes(text))

@@ -2,13 +2,16 @@ import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { suggestion } from './suggest.js';
 
-/** A table that refuses unknown keys, and lists the known ones. */
-export function table<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
+/** A table that refuses unknown keys, and lists the known ones. `needs` maps a key of its other kinds to the setting that allows it. */
+export function table<Shape extends z.ZodRawShape>(
+  shape: Shape,
+  needs: Record<string, string> = {},
+): z.ZodObject<Shape, z.core.$strict> {
   const known = Object.keys(shape);
   return z.strictObject(shape, {
     error: (issue) =>
       issue.code === 'unrecognized_keys'
-        ? `unknown key ${issue.keys.map((key) => `"${key}"`).join(', ')}. The keys here are: ${known.join(', ')}.${issue.keys.map((key) => suggestion(key, known)).join('')}`
+        ? `unknown key ${issue.keys.map((key) => `"${key}"`).join(', ')}. The keys here are: ${known.join(', ')}.${issue.keys.map((key) => (Object.hasOwn(needs, key) ? ` For "${key}", set ${needs[key]}.` : suggestion(key, known))).join('')}`
         : undefined,
   });
 }

@@ -9,6 +9,8 @@ export interface Downscale extends Stride {
   readonly accuracy: number;
   /** T may be left out where it takes solves of its own. */
   readonly wantTangent: boolean;
+  /** H is final, so static cells may solve their dynamic twins. */
+  readonly final?: boolean;
   /** [cell][dim], in A/m. */
   readonly H: Float64Array;
 }
@@ -29,7 +31,7 @@ export interface Upscale extends Powers {
 export interface CellSet {
   solve(request: Downscale): Promise<Upscale>;
   /** Does what may still fail of a step that is solved. Nothing is accepted yet. */
-  confirm?(): Promise<void>;
+  confirm?(accuracy: number): Promise<void>;
   /** Makes the last solution the accepted state, and gives its powers. */
   accept(): Promise<Powers>;
 }

@@ -29,7 +29,7 @@ export class DifferencedCells implements LocalCells {
 
   async solve(request: Downscale): Promise<Upscale> {
     const { H } = request;
-    if (request.newStep || !this.last?.H.every((value, k) => value === H[k])) {
+    if (request.newStep || request.final || !this.last?.H.every((value, k) => value === H[k])) {
       this.last = { H: H.slice(), result: await this.cells.solve(request) };
     }
     return request.wantTangent ? { ...this.last.result, T: await this.tangent(request) } : this.last.result;

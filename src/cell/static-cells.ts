@@ -3,7 +3,7 @@ import { interleave, separate, type Downscale, type LocalCells, type Upscale } f
 
 /** B comes from magnetostatic cells. The powers come from one dynamic solve for each accepted step. */
 export class StaticCells implements LocalCells {
-  private last: Downscale | undefined;
+  private last: { request: Downscale; result: Upscale } | undefined;
 
   constructor(
     private readonly statics: LocalCells,
@@ -26,14 +26,18 @@ export class StaticCells implements LocalCells {
     this.dynamics.restore(dynamics);
   }
 
-  solve(request: Downscale): Promise<Upscale> {
-    this.last = request;
-    return this.statics.solve(request);
+  async solve(request: Downscale): Promise<Upscale> {
+    const known = request.final && !request.newStep ? this.last?.result : undefined;
+    const result = known ?? (await this.statics.solve(request));
+    if (request.final) await this.dynamics.solve({ ...request, newStep: true });
+    this.last = { request, result };
+    return result;
   }
 
   async accept(): Promise<Powers> {
-    if (this.last)
-      await this.dynamics.solve({ ...this.last, newStep: true, accuracy: this.tolerance, wantTangent: false });
+    const request = this.last?.request;
+    if (request && !request.final)
+      await this.solve({ ...request, newStep: false, final: true, accuracy: this.tolerance });
     await this.statics.accept();
     return this.dynamics.accept();
   }

@@ -66,7 +66,7 @@ export function currentAcross(topology: Topology, section: Section): Form {
  */
 export function sectionAt(
   topology: Topology,
-  fixedFacets: ReadonlySet<number>,
+  isEnd: (boundaryFacet: number) => boolean,
   elements: readonly number[],
   seed: number,
   point: readonly number[],
@@ -88,7 +88,7 @@ export function sectionAt(
     for (let k = 0; k < 4; k++) {
       const facet = elementFacets[4 * e + k];
       const other = elementBeside(topology, facet, Number(elementBeside(topology, facet, 0) === e));
-      if (other >= 0 ? !inside.has(other) : fixedFacets.has(facet)) continue;
+      if (other >= 0 ? !inside.has(other) : !isEnd(facet)) continue;
       if (unvisited.delete(other)) queue.push(other);
       const inward = gradients.subarray(3 * k);
       const cosine = -dot(inward, direction) / Math.sqrt(dot(inward, inward) * dot(direction, direction));

@@ -9,13 +9,13 @@ export interface Stride {
   readonly afresh: boolean;
 }
 
-/** A step that grows by more than this would magnify the errors of the one before. */
-const MOST_GROWTH = 5;
+/** A step that grows by more than this would magnify the errors of the ones before: in its guess, and in BDF2 itself. */
+const MOST_GROWTH = { guess: 5, bdf2: 1e3 };
 
 /** The step of `dt` after one of `lastDt`, which is zero at a start or a corner. BDF2 starts with backward Euler. */
 export function strideOf(integrator: Integrator, dt: number, lastDt: number): Stride {
-  const afresh = dt > MOST_GROWTH * lastDt;
-  if (afresh || integrator === 'backward-euler') return { dt, tau: dt, beta: 0, afresh };
+  const afresh = dt > MOST_GROWTH.guess * lastDt;
+  if (dt > MOST_GROWTH.bdf2 * lastDt || integrator === 'backward-euler') return { dt, tau: dt, beta: 0, afresh };
   const omega = dt / lastDt;
   return { dt, tau: (dt * (1 + omega)) / (1 + 2 * omega), beta: omega ** 2 / (1 + 2 * omega), afresh };
 }

@@ -46,19 +46,19 @@ interface Currents {
 
 /**
  * The projection is j − ∇u, with u in the Crouzeix–Raviart functions ψ = 1 − 3λ, one for each facet. Since ∫ j·∇ψ is the
- * current that a facet fails to pass on, none is lost, exactly. On the ends, which are boundaries with n·b = 0, u is zero.
+ * current that a facet fails to pass on, none is lost, exactly. On the coil's ends u is zero.
  */
 function currentsIn(
   libraries: Libraries,
   topology: Topology,
-  fixedFacets: ReadonlySet<number>,
+  isEnd: (boundaryFacet: number) => boolean,
   elements: readonly number[],
 ): Currents {
   const { mesh, elementFacets } = topology;
   const gradients = new Float64Array(12 * elements.length);
   const volumes = Float64Array.from(elements, (e, k) => Math.abs(signedMeasure(mesh, e, gradients.subarray(12 * k))));
   const facets = elements.flatMap((e) => [...elementFacets.subarray(4 * e, 4 * e + 4)]);
-  const ends = new Set(facets.filter((facet) => elementBeside(topology, facet, 1) < 0 && !fixedFacets.has(facet)));
+  const ends = new Set(facets.filter((facet) => elementBeside(topology, facet, 1) < 0 && isEnd(facet)));
   if (ends.size === 0) ends.add(facets[0]);
   const numbers = new Map(
     [...new Set(facets.filter((facet) => !ends.has(facet))), ...ends].map((facet, n) => [facet, n]),
@@ -102,11 +102,11 @@ function currentsIn(
 export function solidWinding(
   libraries: Libraries,
   topology: Topology,
-  fixedFacets: ReadonlySet<number>,
+  isEnd: (boundaryFacet: number) => boolean,
   elements: readonly number[],
   section: Section,
 ): Winding | undefined {
-  const currents = currentsIn(libraries, topology, fixedFacets, elements);
+  const currents = currentsIn(libraries, topology, isEnd, elements);
   const placeOf = new Map(elements.map((e, k) => [e, k]));
   const crossings = section.map(({ element, ...rest }) => ({ k: placeOf.get(element) ?? 0, ...rest }));
   const j = new Float64Array(3 * elements.length);

@@ -47,9 +47,9 @@ export class Device implements Simulation {
     this.problem = new Problem(workspace, workspace.newSolver(), settings.integrator, this.composites);
   }
 
-  async solve(t: number, stride: Stride): Promise<Iteration[]> {
+  async solve(t: number, stride: Stride, tolerance: number): Promise<Iteration[]> {
     const { problem, model, ports } = this;
-    const { scheme, tolerance, maxIterations, paper } = this.settings;
+    const { scheme, maxIterations, paper } = this.settings;
     for (const { unknown, drive } of model.coils.filter((coil) => !ports.includes(coil)))
       problem.voltages.set(unknown, valueAt(drive, t, stride.dt));
     await problem.begin(stride);
@@ -57,7 +57,7 @@ export class Device implements Simulation {
     const history = await (scheme === 'paper'
       ? relaxedNewton(problem, paper, maxIterations)
       : newton(problem, tolerance, maxIterations));
-    await this.cells.confirm?.();
+    await this.cells.confirm?.(tolerance);
     return history;
   }
 

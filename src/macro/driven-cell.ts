@@ -12,20 +12,19 @@ export class DrivenCell implements Simulation {
 
   constructor(
     private readonly model: DrivenCellModel,
-    private readonly tolerance: number,
     private readonly cells: CellSet,
   ) {}
 
-  async solve(t: number, stride: Stride): Promise<readonly Iteration[]> {
+  async solve(t: number, stride: Stride, tolerance: number): Promise<readonly Iteration[]> {
     const H = Float64Array.from(this.model.field, (component) => valueAt(component, t, stride.dt));
     const { B, history } = await this.cells.solve({
       ...stride,
       newStep: true,
-      accuracy: this.tolerance,
+      accuracy: tolerance,
       wantTangent: false,
       H,
     });
-    await this.cells.confirm?.();
+    await this.cells.confirm?.(tolerance);
     this.last = { H, B };
     return history;
   }

@@ -75,9 +75,11 @@ export class Mesoscale implements CellSet {
     return result;
   }
 
-  async confirm(): Promise<void> {
-    const accuracy = this.models.model.settings.tolerance;
-    for (const monitor of this.monitors.values()) if (this.last) await monitor.solve({ ...this.last[0], accuracy });
+  async confirm(accuracy: number): Promise<void> {
+    if (!this.last) return;
+    const request = { ...this.last[0], accuracy, newStep: false, wantTangent: false, final: true };
+    if (this.models.model.settings.cellModel === 'static') await this.cells.solve(request);
+    for (const monitor of this.monitors.values()) await monitor.solve(request);
   }
 
   /** @throws ToleranceMissed */

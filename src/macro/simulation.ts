@@ -34,7 +34,7 @@ export interface MacroState extends Level {
 /** A device or a single cell, which takes one time step after another. */
 export interface Simulation {
   /** Solves the step that ends at time t. If that fails, another can be tried in its place. */
-  solve(t: number, stride: Stride): Promise<readonly Iteration[]>;
+  solve(t: number, stride: Stride, tolerance: number): Promise<readonly Iteration[]>;
   accept(): Promise<Solution>;
   /** Names a cell, or the macro problem, in a message. */
   describe(cell?: number): string;
@@ -44,7 +44,5 @@ export interface Simulation {
 }
 
 export function simulationOf({ subject, settings }: Model, backend: Backend, cells: CellSet): Simulation {
-  return 'composite' in subject
-    ? new DrivenCell(subject, settings.tolerance, cells)
-    : new Device(backend, subject, settings, cells);
+  return 'composite' in subject ? new DrivenCell(subject, cells) : new Device(backend, subject, settings, cells);
 }

@@ -18,6 +18,8 @@ export interface Instant {
   readonly step: number;
   readonly time: number;
   readonly dt: number;
+  /** Of this step and the next. */
+  readonly shortest: number;
   /** The one that it starts on. */
   readonly corner?: Corner;
   readonly endsPeriod: boolean;
@@ -74,7 +76,12 @@ export function* instantsOf(grid: TimeGrid): Generator<Instant> {
     const isEven = time === even * grid.dt;
     // Steps of one length must be so to the last bit, or each would need a new factor.
     const dt = isEven && start === (even - 1) * grid.dt ? grid.dt : time - start;
-    yield { step, time, dt, corner, endsPeriod: isEven && even++ % period === 0 };
+    const endsPeriod = isEven && even++ % period === 0;
+    const following = Math.min(
+      even * grid.dt,
+      corners.at(next + Number(corners.at(next)?.time === time))?.time ?? Infinity,
+    );
+    yield { step, time, dt, shortest: Math.min(dt, following - time), corner, endsPeriod };
     start = time;
   }
 }

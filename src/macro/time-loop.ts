@@ -16,6 +16,8 @@ export interface Step extends Instant, Solution {
 
 /** So the shortest part is 1/64 of a step. */
 const MOST_HALVINGS = 6;
+/** Round-off allows little less. */
+const LEAST_TOLERANCE = 1e-10;
 
 const isFailure = (error: unknown): error is Error =>
   error instanceof CellFailure || error instanceof Divergence || error instanceof Breakdown;
@@ -32,9 +34,10 @@ export async function* timeLoop(
   lastDt = 0,
 ): AsyncGenerator<Step> {
   let jumps = false;
+  let { tolerance } = settings;
   const advance = async (t: number, dt: number, parts: Step['parts'][number][], depth = 0): Promise<Solution> => {
     try {
-      parts.push(await simulation.solve(t, strideOf(settings.integrator, dt, lastDt)));
+      parts.push(await simulation.solve(t, strideOf(settings.integrator, dt, lastDt), tolerance));
     } catch (error) {
       if (!isFailure(error) || depth === MOST_HALVINGS) throw error;
       await advance(t - dt / 2, dt / 2, parts, depth + 1);
@@ -50,6 +53,9 @@ export async function* timeLoop(
     if (step <= done) continue;
     if (instant.corner?.sharp) lastDt = 0;
     jumps = instant.corner?.jump ?? false;
+    // Voltages and powers divide what is left of Newton's error by the step, and a step to a corner can be a sliver.
+    const share = Math.min(1, (4 * instant.shortest) / grid.dt);
+    tolerance = Math.max(settings.tolerance * share, Math.min(settings.tolerance, LEAST_TOLERANCE));
     const parts: Step['parts'][number][] = [];
     const solution = await advance(time, dt, parts).catch((error: unknown) => {
       if (!isFailure(error)) throw error;

@@ -106,7 +106,7 @@ export async function collectSnapshots(
   count: number,
   until: number,
 ): Promise<Snapshot[]> {
-  const { settings } = trainer.model;
+  const { settings, time } = trainer.model;
   const steps = await pilotSteps(trainer, composite, count, until);
   const dim = dimensionOf(trainer.model);
   const lanes = steps[0].H.length / dim;
@@ -122,7 +122,8 @@ export async function collectSnapshots(
         state.subarray(-state.length / levelsOf(settings.integrator)),
       );
       states.forEach((after, cell) => {
-        if (step > 0 && (step + cell) % stride > 0) return;
+        // The change over a sliver of a step is mostly the solver's error.
+        if (step > 0 && ((step + cell) % stride > 0 || request.dt < 0.02 * time.dt)) return;
         const before = earlier.at(cell)?.slice() ?? new Float64Array(after.length);
         const change = Math.hypot(...after.subarray(-dim).map((value, a) => value - before[after.length - dim + a]));
         kept.push({ before, after: after.slice(), loss: joule[cell], change: change ** 2 });

@@ -100,6 +100,8 @@ export function compositeFacts({ name, cell, regionNames }: Composite, frequency
     warn(
       `the cell of "${name}" is ${length(Math.max(...period))} across, which is unlikely. Check the unit of its mesh.`,
     );
+  if (grains.length === 0)
+    warn(`nothing conducts in the cell of "${name}", so it has no eddy currents. Give its grains a conductivity.`);
   const solid = regions.filter(({ material }) => material.conductivity > 0 || material.law.chi !== 0);
   const parts = regions.map((region, k) => ({ ...region, name: regionNames[k] }));
   return {
@@ -155,6 +157,8 @@ export function validityOf(model: Model): Validity {
     );
   if (regions.length > 0 && (across > 30 || across < 1e-6))
     warn(`the device's mesh is ${length(across)} across, which is unlikely. Check mesh.unit.`);
+  if ('depth' in subject && subject.depth > Math.max(1, 50 * across))
+    warn(`the device is ${length(subject.depth)} deep, which is unlikely. mesh.depth is in metres.`);
   return {
     size_m: size,
     wavelength_m: wavelength,

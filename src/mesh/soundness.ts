@@ -2,6 +2,7 @@ import { InputError } from '../errors.js';
 import { DisjointSets } from './disjoint-sets.js';
 import { boundingBox, elementCount, nodesOf, placeOf, signedMeasure, type Mesh } from './mesh.js';
 import { NodeFinder } from './node-finder.js';
+import { findSlit } from './slits.js';
 import { boundaryFacets, elementBeside, type Topology } from './topology.js';
 
 const SHARE_NODES = 'Regions that touch must share their nodes: in Gmsh, use Coherence or BooleanFragments.';
@@ -31,7 +32,7 @@ function orientations(mesh: Mesh): Int8Array {
   return signs;
 }
 
-/** Refuses a mesh with flat or overlapping elements, doubled nodes, or several pieces. */
+/** Refuses a mesh with flat or overlapping elements, doubled nodes, slits, or several pieces. */
 export function assertSound(topology: Topology): void {
   const { mesh, facets, elementFacets, facetSides } = topology;
   const corners = mesh.dim + 1;
@@ -51,11 +52,15 @@ export function assertSound(topology: Topology): void {
   }
 
   const finder = new NodeFinder(mesh, 1e-11 * Math.max(...boundingBox(mesh).size));
-  for (const node of new Set(boundaryFacets(topology).flatMap((facet) => [...facets.nodesOf(facet)]))) {
+  const boundary = boundaryFacets(topology);
+  for (const node of new Set(boundary.flatMap((facet) => [...facets.nodesOf(facet)]))) {
     const twin = finder.find(mesh.points.subarray(3 * node, 3 * node + 3));
     if (twin !== undefined) refuse(mesh, [node], 'two nodes coincide', SHARE_NODES);
     finder.add(node);
   }
+  const slit = findSlit(topology, boundary);
+  if (slit !== undefined)
+    refuse(mesh, facets.nodesOf(slit), 'regions touch or overlap without sharing their nodes', SHARE_NODES);
   for (let e = 0; e < signs.length; e++) {
     if (pieces.find(e) !== pieces.find(0)) {
       refuse(

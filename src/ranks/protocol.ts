@@ -110,8 +110,8 @@ export function encodeDownscale({ H, ...rest }: Downscale): wire.Downscale.$Prop
 }
 
 export function decodeDownscale(message: wire.Downscale.$Properties): Downscale {
-  const { dt, tau, beta, afresh, newStep, accuracy, wantTangent, h } = filled(message);
-  return { dt, tau: tau || dt, beta, afresh, newStep, accuracy, wantTangent, H: doubles(h) };
+  const { dt, tau, beta, afresh, newStep, accuracy, wantTangent, final, h } = filled(message);
+  return { dt, tau: tau || dt, beta, afresh, newStep, accuracy, wantTangent, final, H: doubles(h) };
 }
 
 export function encodePowers({ joule, magnetic }: Powers): wire.Powers.$Properties {

@@ -34,6 +34,8 @@ const FAULTS = [
   [{ 'time.steps_per_period': 2.5 }, /must be a whole number, not 2.5/],
   [{ 'time.frequency': 0 }, /time\.frequency: must be more than 0/],
   [{ 'time.periods.more': 1 }, /periods is not a table/],
+  [{ 'mesh.unit': 'µm' }, /Did you mean "um"/],
+  [{ 'coils.winding.turns': 5 }, /For "turns", set kind = "stranded"/],
   [{ 'time.frequncy': 1 }, /Did you mean "frequency"\?$/],
   [{ 'materials.iron.law': 'frolich-kenelly' }, /Did you mean "frohlich-kennelly"/],
   [{ 'materials.copper.permeability': 2 }, /Did you mean "relative_permeability"/],
@@ -131,6 +133,7 @@ for (const [name, cells] of Object.entries({
   'resolved-2d': 0,
   'single-cell': 1,
   'ready-cell': 1,
+  'core-3d': 384,
   inductor: 332,
   transformer: 218,
 })) {

@@ -90,6 +90,44 @@ const SAVED = {
     `No,mu_r,B (T),H (A/m)\n${rows(',', [1, 2, 3, 4, 5], H, B, H)}`,
     /column 4 is H in A\/m; column 3 is B/,
   ],
+  'empty columns': [
+    `,H (A/m),,B (T),\n${rows(
+      ',',
+      H.map(() => ''),
+      H,
+      H.map(() => ''),
+      B,
+      H.map(() => ''),
+    )}`,
+    /column 2 is H.*column 4 is B/,
+  ],
+  'an empty first column, parted by tabs': [
+    `\tH\tB\n${rows(
+      '\t',
+      H.map(() => ''),
+      H,
+      B,
+    )}`,
+    /column 2 is H/,
+  ],
+  'text in other columns': [
+    `Grade;B (T);H (A/m);mu_r;Remark\nM270;0;0;#DIV/0!;\n${commas(
+      rows(
+        ';',
+        H.map(() => 'M270'),
+        B,
+        H,
+        H,
+        H.map(() => 'as measured'),
+      ),
+    )}`,
+    /column 3 is H/,
+  ],
+  'the bars of Markdown': [`| H | B |\n|---|---|\n${rows(' | ', H, B).replace(/.+/g, '| $& |')}`, /column 2 is H/],
+  'a unit with an underscore': [`H_kA_m,B_T\n${rows(',', times(H, 1e-3), B)}`, /H in kA\/m/],
+  'units in a footnote': [`H,B\n${rows(',', times(H, 1e-3), B)}Note: H in kA/m\n`, /H in kA\/m/],
+  'a system of units': [`# CGS units\nH,B\n${rows(',', times(H, 1 / OERSTED), times(B, 1e4))}`, /Oe.* G;/],
+  'long names': [`Magnetic field strength,Magnetic flux density\n${rows(',', H, B)}`, /SI units are assumed/],
   'falling order': [rows('|', H.toReversed(), B.toReversed()), /bars/],
   'both signs': [
     `${rows(',', times(H, -1).reverse(), times(B, -1).reverse())}0,0\n${rows(',', H, B)}`,
@@ -117,14 +155,30 @@ test('takes an unlabelled curve that ends flatter than μ0 for a polarisation, a
 
 const REFUSED = {
   'either order': ['0.1 0.2\n0.5 0.9\n2 1.5\n', /line 1: either column may be H.*columns = \["H", "B"\]/],
-  'gauss with no header': [rows(',', times(H, 1 / OERSTED), times(B, 1e4)), /line 1: no magnetic material.*units = /],
-  'a wrong unit': [`H (A/m),B (T)\n${rows(',', H, times(B, 1e3))}`, /line 2: no magnetic material/],
+  'gauss with no header': [rows(',', times(H, 1 / OERSTED), times(B, 1e4)), /line 5: no magnetic material.*units = /],
+  'a wrong unit': [`H (A/m),B (T)\n${rows(',', H, times(B, 1e3))}`, /line 6: no magnetic material/],
   'an unknown unit': [`H (A/m),B (lines)\n${rows(',', H, B)}`, /the unit "lines" in the header is not known/],
   'a scale in the header': [`H (10^3 A/m),B (T)\n${rows(',', times(H, 1e-3), B)}`, /the unit .* is not known/],
   'a comma that may be decimal': ['1,100\t1,200\n2,500\t1,500\n', /line 1: the comma in "1,100".*decimal = ","/],
   'decimal commas between commas': ['H,B\n50,0,25\n100,1\n', /line 3: this row has 2 value/],
   'three unnamed columns': [rows(' ', H, B, J), /which columns hold H and B.*columns = \["H", "B", ""\]/],
   'a permeability': ['H,mu_r\n1,2\n2,3\n', /which columns hold H and B/],
+  ...Object.fromEntries(
+    ['HkAm,BT', 'H Oerstad,B Tesla', 'H,B\nkAm,T', 'H, кА/м;B, Тл', 'Hrms (A/m),Bpeak (T)'].map((header) => [
+      `the header ${JSON.stringify(header)}`,
+      [`${header}\n${rows(header.includes(';') ? ';' : ',', H, B)}`, /line [12]: .*not known.*units = /],
+    ]),
+  ),
+  'the rising branch of a loop': [
+    '-1000,-1.5\n-100,-1.2\n-10,-0.9\n60,0.1\n100,0.5\n1000,1.5\n',
+    /line 3: .*branch of a hysteresis loop/,
+  ],
+  'a soiled first row': ['~50,0.3*\n100,1\n1000,1.5\n', /line 1: "~50,0.3\*" is not a row/],
+  'a gap in its own column': [
+    'H;B;P\n50;0.3;1\n100;;2\n1000;1.5;3\n',
+    /line 3: column 2 has nothing where a number should be/,
+  ],
+  'times in it': ['Time (µs);Current (mA)\n0;0\n1;2\n', /this is a waveform/],
   'a loop': ['0,0\n100,1\n1000,1.5\n100,1.3\n0,0.9\n-50,0\n', /line 4: H turns back here, as in a hysteresis loop/],
   'a remanence': ['0,0.9\n100,1.3\n1000,1.5\n', /line 1: .* like a branch of a hysteresis loop/],
   'a dip': ['0,0\n100,1\n200,0.98\n1000,1.5\n', /line 3: the curve is not monotone: it does not rise from line 2/],
@@ -149,6 +203,9 @@ test('reads waveforms with the same care', (t) => {
     ['u (mV)\tt (ms)\n0\t0\n1.5e6\t0.002\n'],
     ['time_s,w.current_A,w.voltage_V\n0,1,0\n2e-6,1,1500\n'],
     ['Model,DSO\nTIME,CH1,CH2\n0,9,0\n2,9,1.5\n', { column: ['CH2'], units: ['us', 'kV'] }],
+    ['time\tV(n001)\tI(L1)\n0\t0\t1\n2e-6\t1500\t1\n'],
+    ['Record Length,2,,0e-6,0,\nSource,CH1,,2e-6,1500,\n'],
+    ['Segments,1,SegmentSize,2\nTime,Ampl\n0,0\n2e-6,1500\n'],
     ['# time in ns, voltage in V\n0,0\n2000,1500\n'],
   ]) {
     const { times: time, values } = wave(content, keys);
@@ -159,6 +216,8 @@ test('reads waveforms with the same care', (t) => {
     ['0,0,0\n1,1,2\n', /which of the 3 columns holds the voltage.*column = 2/],
     ['t (s),I (A)\n0,0\n1,1\n', /column 2 is in A, but a voltage is needed/],
     ['t (cycles),U (V)\n0,0\n1,1\n', /the unit "cycles" is not known/],
+    ['X,CH1,Start,Increment,\nSequence,Volt,0.0e+00,2.5e-06\n0,0,\n1,2,\n2,0,\n', /line 3: this row has 2 value/],
+    ['Sample,U (V)\n0,0\n1,1\n', /line 1: column 1 counts the samples/],
     ['0,0\n1,1\n1,2\n1,3\n', /line 4: three rows have the same time/],
   ])
     t.throws(() => wave(content), { name: 'InputError', message });

@@ -204,3 +204,13 @@ test('a stranded coil whose current cannot close is refused by name', async (t) 
     /coils\.w\.region: the piece at .* is not joined/,
   );
 });
+
+test('a stranded loop may lie along a wall, and a dead end is refused', async (t) => {
+  const lying = solid([7, 7, 2], ([i, j, k]) => (isRing(i, j) && k === 0 ? 'a' : 'air'));
+  const { globals } = await solve(device(lying, {}, { w: stranded(1, ring('a', 50, { current: sine(1) })) }));
+  // A square loop of 16 cubes.
+  near(t, globals['a.joule_W'][4], 16 / (5.8e7 * 1e-4), 0.05);
+  const tee = solid([6, 3, 3], ([i, j, k]) => (j === 1 && (i === 1 || (k === 1 && i > 0 && i < 5)) ? 'bar' : 'air'));
+  const w = stranded(1, { region: 'bar', through: [150, 150, 50], direction: [0, 0, 1], current: 1 });
+  await t.throwsAsync(solve(device(tee, {}, { w })), { message: /coils\.w: no current reaches its part at/ });
+});

@@ -161,8 +161,8 @@ test('halves are the steps of a grid twice as fine, and the failed step leaves n
   const make = await cellFactory({ model: cells[0].cell, dim: 2, settings: model.settings, lone: false });
   const simulation = simulationOf(model, await loadBackend('auto'), make(cells.length));
   const solveStep = simulation.solve.bind(simulation);
-  simulation.solve = async (time, stride) => {
-    const history = await solveStep(time, stride);
+  simulation.solve = async (time, stride, tolerance) => {
+    const history = await solveStep(time, stride, tolerance);
     if (stride.dt === model.time.dt) throw new Divergence('it is refused', 0);
     return history;
   };
@@ -194,4 +194,54 @@ test('a run stops once it is periodic, however slow the drift, and resumes to th
   const short = await solve(source, { 'time.periods': 5 });
   t.like(short.record, { status: 'complete', periodic: { reached: false } });
   t.regex(short.record.warnings.at(-1), /ended before it was periodic/);
+});
+
+test("the start does not hide an inductor's slow offset", async (t) => {
+  // Switched on at zero voltage, the current starts wholly positive, and takes hundreds of periods to centre.
+  const drive = { voltage: sine(10), resistance: 0.05 };
+  const { record } = await solve(inductor(drive, { steps_per_period: 8, periods: 30, until_periodic: 0.01 }, LINEAR));
+  t.like(record, { steps: 240, periodic: { reached: false } });
+  t.true(record.periodic.distance > 0.3);
+});
+
+test('rounded times of a table add no slivers, and true slivers leave the voltage exact', async (t) => {
+  const samples = (write) =>
+    table(Array.from({ length: 25 }, (_, k) => [write(k / 2.4e6, k), 20 * Math.sin((Math.PI * k) / 12)]));
+  const run = (current, set) => solve(inductor({ current }, { steps_per_period: 24, integrator: 'bdf2' }), set);
+  const exact = await run(samples((time) => time));
+  for (const write of [(time) => time.toPrecision(6), (time) => time.toFixed(9)])
+    below(t, worstError(exact.globals, (await run(samples(write))).globals), 1e-6);
+
+  const slivers = samples((time, k) => time + (k % 24 === 0 ? 0 : (-1) ** k * 10 ** (-12 + (k % 3))));
+  const [tight, loose] = [
+    await run(slivers, { 'solver.tolerance': 1e-10 }),
+    await run(slivers, { 'solver.tolerance': 1e-5 }),
+  ];
+  t.is(loose.record.steps, 47);
+  below(t, errorOf(tight.globals['w.voltage_V'], loose.globals['w.voltage_V']), 1e-3);
+});
+
+test('a repeating table may end on its jump, or leave it implied', async (t) => {
+  const run = async (...more) =>
+    (
+      await solve(
+        inductor({ current: table([[0, 0], [1e-5, 5], ...more]) }, { periods: 1.5, integrator: 'bdf2' }, LINEAR),
+      )
+    ).globals;
+  below(t, worstError(await run(), await run([1e-5, 0])), 1e-12);
+});
+
+test("a static cell's step is halved when its dynamic twin fails", async (t) => {
+  // A sheet's static field is uniform, so only the twin needs iterations.
+  const source = cellCase(roundCell(2, 1, 40), IRON, sine([0, 2e4]), {
+    steps_per_period: 4,
+    periods: 0.25,
+    frequency: 1e6,
+  });
+  const set = {
+    'materials.composite.mesh': { shape: 'lamination', dimension: 2, normal: 'x', size: 100, unit: 'um', fill: 0.9 },
+    'solver.cell_model': 'static',
+  };
+  const iterations = (await solve(source, { ...set, 'solver.cell_model': 'dynamic' })).record.macro_iterations;
+  t.is((await solve(source, { ...set, 'solver.max_iterations': iterations - 1 })).record.halved_steps, 1);
 });

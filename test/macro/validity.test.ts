@@ -26,6 +26,8 @@ for (const [set, warning] of [
     { 'materials.composite.mesh.unit': 'mm' },
     /one cell of "composite" is larger than the region "core". Check the unit/,
   ],
+  [{ 'mesh.depth': 10 }, /mesh.depth is in metres/],
+  [{ 'materials.iron.conductivity': 0 }, /nothing conducts in the cell/],
   [{ 'mesh.unit': 'm' }, /is 5 km across, which is unlikely. Check mesh.unit/],
   [{ 'time.frequency': 1e8 }, /mesh of "grain" in the cell of "composite" does not resolve the skin depth/],
   [{ 'time.frequency': 1e10 }, /Waves, which it leaves out, may matter/],

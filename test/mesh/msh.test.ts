@@ -45,6 +45,14 @@ const FAULTS = {
   'a curved surface': [edited((mesh) => (mesh.points[4].at[2] = 1)), /do not lie in a plane/],
   'no elements': [edited((mesh) => (mesh.elements = [])), /no surface or volume elements/],
   'two pieces': [toMsh(grid({ counts: [3, 1], region: ([i]) => i !== 1 && 'a' })), /not joined to the rest/],
+  'a hanging node': [
+    edited((mesh) => {
+      mesh.points.push({ tag: 10, at: [1, 0.5, 0] });
+      const [a, b, c] = mesh.elements[0].nodes;
+      mesh.elements.splice(0, 1, { group: 'a', nodes: [a, b, 10] }, { group: 'a', nodes: [a, 10, c] });
+    }),
+    /regions touch or overlap without sharing their nodes at \(1, 0\.\d+\).*Coherence/,
+  ],
   'doubled nodes': [
     edited((mesh) => {
       mesh.points.push({ tag: 10, at: [1, 0, 0] });

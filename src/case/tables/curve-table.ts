@@ -27,6 +27,20 @@ const NOT_A_CURVE = /permeab|^m?u_?r?$|loss|suscept/i;
 const roleOf = (name: string): Role | undefined =>
   NOT_A_CURVE.test(name) ? undefined : ROLES.find(([, pattern]) => pattern.test(name))?.[0];
 
+/** What a label may say beside a unit. */
+const PLAIN_WORDS =
+  /magneti\w*|polari\w*|field|strength|intensity|force|flux|density|indu[ck]tion|intrinsic|feldst\S*|flussdichte|champ|applied|peak|max|pk|data|values?|\bthe\b|m?u_?0|[\W\d_]/giu;
+
+/** Letters in a label of H or B that may be a unit which is not known. */
+function leftOver({ name }: Label, others: readonly Label[]): string | undefined {
+  const isSymbol = (text: string): boolean => /^[HBJM]/.test(text);
+  if (!roleOf(name) && !others.every((other) => isSymbol(other.name))) return undefined;
+  return /[^\p{Script=Latin}\P{L}]/u.test(name) ||
+    name.replaceAll(PLAIN_WORDS, '').length > 1 + Number(/^b_?[im]\b|^h_?m\b|b\s*-/i.test(name))
+    ? name
+    : undefined;
+}
+
 const KEYS = 'columns = ["H", "B"] and units = ["A/m", "T"]';
 
 interface Reading {
@@ -43,8 +57,8 @@ const largest = (values: readonly number[]): number =>
 const toAmperes = ({ base, factor }: Unit): number => (base === 'T' ? factor / MU_0 : factor);
 
 /** Whether any magnetic material could have such a curve. */
-function isPlausible({ columns }: NumberTable, { places, units, role }: Reading): boolean {
-  const [h, b] = places.map((place, k) => columns[place].map((value) => Math.abs(value) * toAmperes(units[k])));
+function isPlausible(table: NumberTable, { places, units, role }: Reading): boolean {
+  const [h, b] = places.map((place, k) => table.column(place).map((value) => Math.abs(value) * toAmperes(units[k])));
   const polarisation = MU_0 * (largest(b) - (role === 'J' || role === 'M' ? 0 : largest(h)));
   const mu = b.reduce((most, value, n) => (h[n] > 0 ? Math.max(most, value / h[n]) : most), 0);
   return polarisation < 3.5 && mu < 2e6 && mu > (role === 'J' || role === 'M' ? 0 : 0.99);
@@ -52,14 +66,15 @@ function isPlausible({ columns }: NumberTable, { places, units, role }: Reading)
 
 /** Which columns hold what, and in which units: from the keys, else the header, else the sizes of the numbers. */
 function readingOf(table: NumberTable, entry: CurveEntry): Reading {
-  const { file, columns, lines } = table;
-  const fail: (problem: string) => never = (problem) => refuseLine(file, lines[0], problem);
+  const { file, width, numeric, lines, header, headerLine } = table;
+  const fail: (problem: string, line?: number) => never = (problem, line = header.length > 0 ? headerLine : lines[0]) =>
+    refuseLine(file, line, problem);
   const labels = labelsOf(table, (name) => roleOf(name) !== undefined || NOT_A_CURVE.test(name));
   const byUnit = ({ name, unit }: Label): Role | undefined =>
     roleOf(name) === 'H' && unit?.base === 'T' && !/h\b/i.test(name) ? 'B' : roleOf(name);
   const roles = entry.columns ?? labels.map(byUnit);
-  if (roles.length !== columns.length)
-    fail(`the table has ${columns.length} columns, but "columns" names ${roles.length}. Give "" for one to skip.`);
+  if (roles.length !== width)
+    fail(`the table has ${width} columns, but "columns" names ${roles.length}. Give "" for one to skip.`);
   const fields = [...roles.keys()].filter((k) => roles[k] === 'H');
   const responses =
     (['B', 'J', 'M'] as const)
@@ -69,20 +84,15 @@ function readingOf(table: NumberTable, entry: CurveEntry): Reading {
   const foreign = labels.some(
     ({ name, unit }) => NOT_A_CURVE.test(name) || (unit && unit.base !== 'T' && unit.base !== 'A/m'),
   );
-  if (!known && (columns.length > 2 || foreign || entry.columns || fields.length > 1 || responses.length > 1))
+  if (!known && labels.some(({ name, unit }) => unit?.base === 's' || /^time/i.test(name)))
+    fail('this is a waveform, not a B–H curve. To check it, check a case that names it.');
+  if (!known && (numeric.length > 2 || foreign || entry.columns || fields.length > 1 || responses.length > 1))
     fail(
-      `it is not clear which columns hold H and B. Name each of the ${columns.length}, as in columns = ["H", "B"${', ""'.repeat(Math.min(columns.length - 2, 3))}].`,
+      `it is not clear which columns hold H and B. Name each of the ${width}, as in columns = ["H", "B"${', ""'.repeat(Math.min(width - 2, 3))}].`,
     );
 
   const mentioned = mentionedUnits(table);
-  const candidates = (
-    known
-      ? [[fields[0], responses[0]]]
-      : [
-          [0, 1],
-          [1, 0],
-        ]
-  )
+  const candidates = (known ? [[fields[0], responses[0]]] : [numeric, numeric.toReversed()])
     .filter(([field, response]) => roles[response] !== 'H' && (roles[field] ?? 'H') === 'H')
     .flatMap((places): Reading[] => {
       const role = roles[places[1]] || undefined;
@@ -95,7 +105,7 @@ function readingOf(table: NumberTable, entry: CurveEntry): Reading {
         if (unit) return unit;
         if (strange)
           fail(
-            `the unit "${strange.slice(0, 40)}" in the header is not known. Convert the column, and set units = ["A/m", "T"].`,
+            `the unit "${strange.slice(0, 40)}" in the header is not known. Convert the column to peak values, and set units = ["A/m", "T"].`,
           );
         if (role === 'M' && k === 1) fail('M may be in A/m or in T. Set units, as in units = ["A/m", "kA/m"].');
         const base = k === 0 ? 'A/m' : 'T';
@@ -103,6 +113,16 @@ function readingOf(table: NumberTable, entry: CurveEntry): Reading {
         if (options.length > 1)
           fail(
             `the header mentions ${options.map(({ name }) => name).join(' and ')}. Set units, as in units = ["A/m", "T"].`,
+          );
+        const rest =
+          options.length === 0 &&
+          leftOver(
+            labels[place],
+            places.map((each) => labels[each]),
+          );
+        if (rest)
+          fail(
+            `"${rest.slice(0, 40)}" in the header may hold a unit that is not known. Set units, as in units = ["A/m", "T"].`,
           );
         assumed ||= options.length === 0;
         return options.at(0) ?? { name: base, base, factor: 1 };
@@ -123,7 +143,9 @@ function readingOf(table: NumberTable, entry: CurveEntry): Reading {
     plausible.length > 1
       ? 'either column may be H'
       : `no magnetic material has such values in ${candidates[0].units.map(({ name }) => name).join(' and ')}`;
-  return fail(`${doubt}. Say what the columns hold and in which units, as in ${KEYS}.`);
+  const sizes = table.column(candidates[0].places[1]).map(Math.abs);
+  const line = lines[plausible.length > 1 ? 0 : sizes.indexOf(largest(sizes))];
+  return fail(`${doubt}. Mend the row, or say what the columns hold and in which units, as in ${KEYS}.`, line);
 }
 
 interface Point {
@@ -170,6 +192,20 @@ function risingPoints(file: string, rows: Point[], mayLevel: boolean, notes: str
       first.line,
       `the curve must rise from the origin, within 1e-9 to 1e12 A/m. Check this row, and ${KEYS}.`,
     );
+  // The half with H < 0 must mirror the other.
+  const belowZero = points.findLast(({ h }) => h < 0);
+  const next = belowZero && rising.find(({ h }) => h >= -belowZero.h);
+  const before = next && (rising[rising.indexOf(next) - 1] as Point | undefined);
+  if (
+    belowZero &&
+    next &&
+    (-belowZero.y > 1.05 * next.y || -belowZero.y < 0.95 * (before?.y ?? (0.2 * next.y * -belowZero.h) / next.h))
+  )
+    refuseLine(
+      file,
+      belowZero.line,
+      `the curve is not the same for both signs of H, like a branch of a hysteresis loop. ${LOOP}`,
+    );
   if (points[0].h < 0) notes.push('the rows with H < 0 are left out');
   if (!points.some(({ h }) => h === 0)) notes.push('the origin is added');
   return rising;
@@ -178,7 +214,7 @@ function risingPoints(file: string, rows: Point[], mayLevel: boolean, notes: str
 export function readCurve(file: string, entry: CurveEntry, referrer?: string): CurveTable {
   const table = readNumbers(file, referrer, entry.decimal);
   const { places, units, assumed, role: stated } = readingOf(table, entry);
-  const [H, Y] = places.map((place) => table.columns[place]);
+  const [H, Y] = places.map((place) => table.column(place));
   const rows = table.lines.map((line, n) => ({
     h: H[n] * toAmperes(units[0]),
     y: Y[n] * units[1].factor * (units[1].base === 'T' ? 1 : MU_0),

@@ -24,7 +24,7 @@ const PREFIXES: Partial<Record<string, number>> = {
 };
 
 const AMPERE = '(?:a|amp|ampere)s?(?:-?t|-?turns?)?';
-const per = (length: string): string => `${AMPERE}(?:/${length}|[.*]?${length}\\^?-1)`;
+const per = (length: string): string => `${AMPERE}(?:[/_p-]${length}|[.*]?${length}\\^?-1)`;
 const UNITS: [spellings: string, name: string, base: Unit['base'], factor: number][] = [
   [per('(?:m|meter|metre)'), 'A/m', 'A/m', 1],
   [per('cm'), 'A/cm', 'A/m', 100],
@@ -76,9 +76,12 @@ function labelOf(text: string): Label {
   const label = plain(text).replaceAll('"', '').trim();
   const brackets = [...label.matchAll(/[([{<]([^()[\]{}<>]*)[)\]}>]/g)];
   const inBrackets = brackets.findLast(([, inner]) => inner !== 't' && unitOf(inner));
-  const scale = /\b10\^|[x×*]\s*1[0e]|\b1e-?\d/i.test(label) ? label : undefined;
+  const scale = /rms|\beff\b|\b10\^|[x×*]\s*1[0e]|\b1e-?\d/i.test(label) ? label : undefined;
   if (inBrackets && !scale)
     return { text, name: label.replace(inBrackets[0], ' ').trim(), unit: unitOf(inBrackets[1]) };
+  // SPICE names a current or a voltage by its part or node.
+  const spice = /^([IV])\((?![a-z]?[av]\w?\))[\w,:]+\)$/i.exec(label)?.[1].toUpperCase();
+  if (spice) return { text, name: label, unit: unitOf(spice === 'I' ? 'A' : 'V') };
   // As in "H in kA/m", "B/mT" and "time_s". Alone, "t" is a time.
   for (const { index, 0: gap } of scale ? [] : label.matchAll(/^|[\s_/,:]+/g)) {
     const rest = label.slice(index + gap.length).replace(/^\((.*)\)$|\.$|,.*/, '$1');
@@ -94,7 +97,7 @@ function labelOf(text: string): Label {
 
 /** Ways to part a line of labels. The last keeps a name together with the unit after it. */
 const SPLITS: ((line: string) => string[])[] = [
-  ...[/\t+/, /;/, /\|/, /,(?![^([]*[)\]])(?=(?:[^"]*"[^"]*")*[^"]*$)/, /\s{2,}/, /\s(?:vs\.?|versus|and)\s/].map(
+  ...[/\t/, /\t+/, /;/, /\|/, /,(?![^([]*[)\]])(?=(?:[^"]*"[^"]*")*[^"]*$)/, /\s{2,}/, /\s(?:vs\.?|versus|and)\s/].map(
     (separator) => (line: string) => line.split(separator),
   ),
   (line) => line.match(/"[^"]*"/g) ?? [],
@@ -106,22 +109,31 @@ const SPLITS: ((line: string) => string[])[] = [
  * The labels of a table's columns, from the header lines nearest to its rows: one may hold names, and another units.
  * `isName` tells a column's name from the words of a title.
  */
-export function labelsOf({ header, columns }: NumberTable, isName: (name: string) => boolean): Label[] {
+export function labelsOf({ header, width }: NumberTable, isName: (name: string) => boolean): Label[] {
   const isLabel = ({ name, unit }: Label): boolean => unit !== undefined || isName(name);
   const lines = header
     .slice(-6)
     .reverse()
     .flatMap((line) => {
-      const cells = line.replace(/^(columns?|units?|variables|fields)\s*[:=]|[\s,;|]+$/gi, '').trim();
-      const ways = SPLITS.map((split) => split(cells))
-        .filter(({ length }) => length === columns.length)
+      const cells = line.replace(/^\s*(columns?|units?|variables|fields)\s*[:=]|[\s,;|]+$/gi, '');
+      const ways = [cells, cells.trim()]
+        .flatMap((text) => SPLITS.map((split) => split(text)))
+        .filter(({ length }) => length === width)
         .map((texts) => texts.map((text) => labelOf(text.trim())));
       const labels =
         ways.find((way) => way.filter(isLabel).length >= 2) ??
         (/[,;|\t]/.test(cells) && line === header.at(-1) ? ways.at(0) : undefined);
-      return labels ? [labels] : [];
+      // Beside a bare unit, any other word is one too.
+      const ofUnits = labels?.some(({ name, unit }) => unit && name === '');
+      return labels
+        ? [
+            labels.map((label) =>
+              ofUnits && !isLabel(label) && label.name ? { ...label, name: '', strange: label.name } : label,
+            ),
+          ]
+        : [];
     });
-  return columns.map((_, k) => {
+  return Array.from({ length: width }, (_, k) => {
     const own = lines.map((labels) => labels[k]);
     const named = own.find(({ name }) => isName(name)) ?? own.find(({ name }) => name !== '');
     const measured = own.find(({ unit, strange }) => unit ?? strange);
@@ -129,9 +141,12 @@ export function labelsOf({ header, columns }: NumberTable, isName: (name: string
   });
 }
 
-/** Units that the header names in passing, as in "Units: Oe and kG". A single letter counts only after "in" or in brackets. */
-export function mentionedUnits({ header }: NumberTable): Unit[] {
-  const words = plain(header.join('\n')).matchAll(/(\bin\s+|[([]|\d\s*)?\b(\p{L}[\p{L}/]*)(?![\w-])/gu);
+/** Units that the text names in passing, as in "Units: Oe and kG". A single letter counts only after "in" or in brackets. */
+export function mentionedUnits({ header, notes }: NumberTable): Unit[] {
+  const text = plain([...header, ...notes].join('\n')).replace(/\bcgs\b|\bgaussian\b/i, (word) =>
+    /\bOe|gauss\b|\bkG\b/i.test(header.join()) ? word : 'Oe, gauss',
+  );
+  const words = text.matchAll(/(\bin\s+|[([]|\d\s*)?\b(\p{L}[\p{L}/]*)(?![\w-])/gu);
   const units = [...words].flatMap(([, before = '', word]) =>
     /\d/.test(before) || word === 't' || (word.length === 1 && !before) ? [] : (unitOf(word) ?? []),
   );

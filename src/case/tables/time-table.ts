@@ -5,6 +5,8 @@ import { readNumbers, refuseLine } from './numbers.js';
 /** Values over time, in SI units. */
 export interface TimeTable {
   readonly times: readonly number[];
+  /** How far each may be off, by the digits that the file gives. */
+  readonly slack: readonly number[];
   /** [component][row] */
   readonly values: readonly number[][];
   /** How the file was read. */
@@ -17,6 +19,16 @@ const TIME = /^(t|time|temps|zeit|tiempo|tempo|seconds?)(\b|_)/i;
 const VALUE = /^([iuv]|h_?[xyz]?)\d?(\b|_)|current|volt|field|value/i;
 const QUANTITIES = { s: 'time', A: 'current', V: 'voltage', 'A/m': 'field', T: 'flux density' };
 
+/** Of numbers that were all written with the same digits, or with the same decimals. */
+function roundingOf(values: readonly number[]): number[] {
+  const parts = values
+    .map((value) => Math.abs(value).toExponential().split('e'))
+    .map(([digits, power]) => [digits.replace('.', '').length, Number(power)]);
+  const digits = parts.reduce((most, [count]) => Math.max(most, count), 0);
+  const finest = parts.reduce((least, [count, power]) => Math.min(least, power - count + 1), 0);
+  return parts.map(([, power], n) => 0.51 * 10 ** Math.max(values[n] === 0 ? finest : power - digits + 1, finest));
+}
+
 /** Reads a time and up to `most` values in the SI unit `base` from each row. */
 export function readTimeTable(
   file: string,
@@ -26,8 +38,9 @@ export function readTimeTable(
   referrer: string,
 ): TimeTable {
   const table = readNumbers(file, referrer, entry.decimal);
-  const { columns, lines } = table;
-  const fail: (problem: string, row?: number) => never = (problem, row = 0) => refuseLine(file, lines[row], problem);
+  const { width, numeric, lines, header, headerLine } = table;
+  const fail: (problem: string, row?: number) => never = (problem, row) =>
+    refuseLine(file, row === undefined && header.length > 0 ? headerLine : lines[row ?? 0], problem);
   if (lines.length < 2) fail('a waveform needs at least two rows.');
   const labels = labelsOf(table, (name) => TIME.test(name) || VALUE.test(name));
   const placeOf = (key: string, column: string | number): number => {
@@ -35,23 +48,22 @@ export function readTimeTable(
       typeof column === 'number'
         ? column - 1
         : labels.findIndex(({ text, name }) => [text.replaceAll('"', ''), name].includes(column));
-    if (place >= 0 && place < columns.length) return place;
+    if (place >= 0 && place < width) return place;
     return fail(
       `${key}: there is no column ${column}. The columns are: ${labels.map(({ text }, k) => text || k + 1).join(', ')}.`,
     );
   };
   const clock = entry.time_column
     ? placeOf('time_column', entry.time_column)
-    : Math.max(
-        0,
-        labels.findIndex(({ name, unit }) => unit?.base === 's' || TIME.test(name)),
-      );
-  const others = [...columns.keys()].filter((k) => k !== clock);
+    : (numeric.find((k) => labels[k].unit?.base === 's' || TIME.test(labels[k].name)) ?? numeric[0]);
+  if (!entry.units && /^(sequence|index|sample|no?|nr|#)\b/i.test(labels[clock].name))
+    fail(`column ${clock + 1} counts the samples. Give a column of times, and name it in time_column.`);
+  const others = numeric.filter((k) => k !== clock);
   const fitting = others.filter((k) => labels[k].unit?.base === base);
   const places = entry.column?.map((column) => placeOf('column', column)) ?? (fitting.length > 0 ? fitting : others);
   if (places.length > most || places.length === 0)
     fail(
-      `it is not clear which of the ${columns.length} columns holds the ${QUANTITIES[base]}. Give its name or number, as in column = 2.`,
+      `it is not clear which of the ${width} columns holds the ${QUANTITIES[base]}. Give its name or number, as in column = 2.`,
     );
 
   const mentioned = mentionedUnits(table);
@@ -74,7 +86,7 @@ export function readTimeTable(
     return unit ?? options.at(0) ?? { name: wanted, base: wanted, factor: 1 };
   });
 
-  const times = columns[clock].map((t) => t * time.factor);
+  const times = table.column(clock).map((t) => t * time.factor);
   times.forEach((t, n) => {
     if (t < times[n - 1])
       fail(
@@ -88,7 +100,8 @@ export function readTimeTable(
   const parts = places.map((place, k) => `column ${place + 1} is the ${QUANTITIES[base]} in ${units[k].name}`);
   return {
     times,
-    values: places.map((place, k) => columns[place].map((value) => value * units[k].factor)),
+    slack: roundingOf(table.column(clock)).map((error) => error * time.factor),
+    values: places.map((place, k) => table.column(place).map((value) => value * units[k].factor)),
     reading: [table.format, `column ${clock + 1} is the time in ${time.name}`, ...parts, ...notes].join('; '),
   };
 }
