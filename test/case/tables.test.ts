@@ -206,11 +206,14 @@ test('reads waveforms with the same care', (t) => {
     ['time\tV(n001)\tI(L1)\n0\t0\t1\n2e-6\t1500\t1\n'],
     ['Record Length,2,,0e-6,0,\nSource,CH1,,2e-6,1500,\n'],
     ['Segments,1,SegmentSize,2\nTime,Ampl\n0,0\n2e-6,1500\n'],
+    ['TIME (ΜS),U\n０,0\n２,１５００\n'],
     ['# time in ns, voltage in V\n0,0\n2000,1500\n'],
   ]) {
     const { times: time, values } = wave(content, keys);
     below(t, errorOf([0, 2e-6], time) + errorOf([0, 1500], values[0]), 1e-14, String(content));
   }
+  t.deepEqual(wave('0,(3)\n1,2\n').values, [[-3, 2]]);
+  t.deepEqual(wave('(0, 3)\n(1, 2)\n').values, [[3, 2]]);
   for (const [content, message] of [
     ['0,0\n2,1\n1,0\n', /line 3: the time goes back from line 2/],
     ['0,0,0\n1,1,2\n', /which of the 3 columns holds the voltage.*column = 2/],
@@ -218,6 +221,7 @@ test('reads waveforms with the same care', (t) => {
     ['t (cycles),U (V)\n0,0\n1,1\n', /the unit "cycles" is not known/],
     ['X,CH1,Start,Increment,\nSequence,Volt,0.0e+00,2.5e-06\n0,0,\n1,2,\n2,0,\n', /line 3: this row has 2 value/],
     ['Sample,U (V)\n0,0\n1,1\n', /line 1: column 1 counts the samples/],
+    ...['NaN', '', 'about 0', '#DIV/0!'].map((cell) => [`t,U\n${cell},0\n1,1\n2,1\n`, /line 2: /]),
     ['0,0\n1,1\n1,2\n1,3\n', /line 4: three rows have the same time/],
   ])
     t.throws(() => wave(content), { name: 'InputError', message });

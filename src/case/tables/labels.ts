@@ -43,7 +43,7 @@ const UNITS: [spellings: string, name: string, base: Unit['base'], factor: numbe
 const plain = (text: string): string =>
   text
     .normalize('NFKC')
-    .replaceAll('μ', 'u')
+    .replaceAll(/[μΜ]/g, 'u')
     .replaceAll('−', '-')
     .replaceAll(/[_ ]per[_ ]/g, '/');
 

@@ -32,7 +32,12 @@ const ONLY_FIGURES = /^["([{;,|\s]*[-+]?[.,]?\d(?:[-+\d.,;|'’"()[\]{}\s]|(?<=[
 const DATE = /^\d+([-./])\d+\1\d{2,4}$|^\d{4}-\d\d-\d\d/;
 const grouped = (mark: string): RegExp =>
   new RegExp(String.raw`^[-+]?[1-9]\d{0,2}([${mark}]\d{3})+(?![\d${mark}])[.,]?\d*$`);
-const bare = (field: string): string => field.replaceAll(/["()[\]{}]/g, '').trim();
+/** Without quotes, or the brackets of a tuple. Brackets around one number are an accountant's minus. */
+const bare = (field: string): string =>
+  field
+    .replace(/^[\s"]*\((\d[\d.,]*)\)[\s"]*$/, '-$1')
+    .replaceAll(/["()[\]{}]/g, '')
+    .trim();
 
 /** Figures alone, or at least two among the cells of a spreadsheet. Before the rows, a lone figure is a title or a count. */
 function isRow(line: string, started: boolean): boolean {
@@ -46,6 +51,16 @@ const isMistyped = (line: string, started: boolean): boolean =>
   (/^\W{0,2}\d[^\s,;|:]*[\s,;|]+(\W{0,2}\d[^\s:]*|nan|inf\w*)$/i.test(line) && !DATE.test(line)) ||
   (started && /^"?([-+.]?\d|nan|inf)/i.test(line));
 
+/** The line above the rows is no header, but a row with a value lost. */
+function isSpoilt(line: string): boolean {
+  const cells = line.split(/[;\t|]/.test(line) ? /[;\t|]/ : ',').map(bare);
+  return (
+    cells.length > 1 &&
+    cells.some((cell) => FIGURE.test(cell)) &&
+    cells.every((cell) => /\d$|^(|-+|#.*|n\/?a|nan|-?inf\w*|null|none)$/i.test(cell))
+  );
+}
+
 function sortLines(
   file: string,
   text: string,
@@ -57,11 +72,14 @@ function sortLines(
     rows: [] as string[],
     lines: [] as number[],
   };
-  let stray = 0;
+  let [stray, spoilt] = [0, -1];
   text.split(/\r\n|\r|\n/).forEach((whole, k) => {
     if (whole.length > 20_000)
       refuseLine(file, k + 1, 'this is no row of a table. Save it as text, with one point to a line.');
-    const padded = whole.replaceAll('−', '-').replaceAll('\x1a', '');
+    const padded = whole
+      .replaceAll(/[！-～]/g, (wide) => wide.normalize('NFKC'))
+      .replaceAll('−', '-')
+      .replaceAll('\x1a', '');
     const [line, started] = [padded.trim(), sorted.rows.length > 0];
     if (!/[\p{L}\d]/u.test(line)) return;
     const isComment = COMMENT.test(line);
@@ -79,6 +97,7 @@ function sortLines(
       }
       if (stray > 0)
         refuseLine(file, stray, 'this is not a row of numbers. Mend it, or start it with #. A file holds one table.');
+      if (!started && spoilt === k) refuseLine(file, k, 'this row has lost a value. Mend it, or start it with #.');
       sorted.rows.push(row);
       sorted.lines.push(k + 1);
       return;
@@ -86,6 +105,7 @@ function sortLines(
     if (!isComment && isMistyped(line, started))
       refuseLine(file, k + 1, `"${line.slice(0, 40)}" is not a row of numbers. Mend it, or start it with #.`);
     (started ? sorted.notes : sorted.header).push(isComment ? line.replace(/^[#/%!*;\s]+/, '') : padded);
+    if (!started && (!isComment || /^#[A-Z/]+[\d!?]*[,;\t]/.test(line)) && isSpoilt(padded)) spoilt = k + 1;
     if (!started) sorted.headerLine = k + 1;
     else if (!isComment) stray ||= k + 1;
   });
