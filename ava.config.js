@@ -1,5 +1,6 @@
-/** These mostly wait on daemons and timeouts, so they start first and overlap with the rest. */
-const waits = (file) => Number(/slurm|grpc/.test(file.split('/').at(-1)));
+/** These take longest, so they start first and overlap with the rest. */
+const isLong = (file) =>
+  Number(/slurm|grpc|reduction|resume|transports|sanitizer|reference/.test(file.split('/').at(-1)));
 
 export default {
   files: ['test/**/*.test.ts'],
@@ -8,6 +9,6 @@ export default {
   // tsx does not load in ava's threads.
   workerThreads: false,
   concurrency: 2,
-  sortTestFiles: (a, b) => waits(b) - waits(a) || a.localeCompare(b),
+  sortTestFiles: (a, b) => isLong(b) - isLong(a) || a.localeCompare(b),
   timeout: '5m',
 };

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setFlags } from '../slurm/script.js';
 import type { Overrides } from '../src/case/overrides.js';
+import { readGlobals } from '../src/output/comparison.js';
 import { figure } from '../src/output/figures.js';
 import type { RunRecord } from '../src/output/record.js';
 import { entryPoint, packageRoot } from '../src/paths.js';
@@ -45,13 +46,8 @@ export function measure(file: string, set: Overrides = {}, ...flags: string[]): 
   return { ...times, out, record: JSON.parse(readFileSync(join(out, 'run.json'), 'utf8')) as RunRecord };
 }
 
-export function column(out: string, name: string): number[] {
-  const [header, ...rows] = readFileSync(join(out, 'globals.csv'), 'utf8')
-    .trim()
-    .split('\n')
-    .map((row) => row.split(','));
-  return rows.slice(1).map((row) => Number(row[header.indexOf(name)]));
-}
+/** Without its row for t = 0. */
+export const column = (out: string, name: string): number[] => readGlobals(out).get(name)?.slice(1) ?? [];
 
 /** The largest difference over time, divided by the reference's peak. */
 export function errorOf(reference: number[], values: number[]): number {

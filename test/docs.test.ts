@@ -18,7 +18,7 @@ needs(['gmsh'])("the tutorial's commands run, and give its figures", async (t) =
   }
   const loss = readRecord(join(cwd, 'out', 'ring')).last_period.mean['core.joule_W'];
   const [p] = readColumns(writeScratch('mu.csv', printed.permeability)).loss_x_W_per_m3_at_1_A_per_m;
-  const [quotedLoss, quotedP] = [...page.matchAll(/\*\*([\d.]+)/g)].map(([, value]) => Number(value));
+  const [quotedLoss, quotedP] = [...page.matchAll(/\*\*(\d[\d.]*)/g)].map(([, value]) => Number(value));
   near(t, loss, quotedLoss, 0.01);
   near(t, p, quotedP, 0.01);
   near(t, loss, (p * 1600 * 0.01 * Math.log(12.5 / 7.5)) / (2 * Math.PI), 0.01);

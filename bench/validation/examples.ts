@@ -33,7 +33,9 @@ export async function examples(): Promise<string> {
     solved('transformer'),
     solved('transformer', finer(200, 'stack')),
     solved('quick-start', {
-      'time.periods': 1,
+      'mesh.file': 'geometry/device-2d.geo',
+      'mesh.parameters': { divisions: 32, airSize: 12 },
+      time: { frequency: 1e5, steps_per_period: 32, periods: 0.6 },
       'materials.composite.mesh': { shape: 'disc', size: 80, unit: 'um', fill: 0.5 },
       'solver.reduction_tolerance': 1e-2,
     }),

@@ -83,5 +83,6 @@ ${markdownTable(['μr', 'Frequency', 'Skin depth', 'P_eddy/P_mag', 'Error in B o
 
 ![B of dynamic and static cells, and the error against the ratio of the powers](static-cells.svg)
 
-The sweep takes skin depths from 160 µm to 5 µm at each permeability. Over all its ${quotients.length} points the error is ${figure(Math.min(...quotients), 2)} to ${figure(Math.max(...quotients), 2)} times P_eddy/P_mag.`;
+The sweep takes skin depths from 160 µm to 5 µm at each permeability. Over all its ${quotients.length} points the error is ${figure(Math.min(...quotients), 2)} to ${figure(Math.max(...quotients), 2)} times P_eddy/P_mag.
+The largest quotient is that of the second example: where eddy currents shield a non-magnetic grain, its loss falls again while B stays wrong.`;
 }

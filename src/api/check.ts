@@ -12,7 +12,7 @@ import { cellsOf, meshOf } from '../macro/model.js';
 import { validityOf, type Validity } from '../macro/validity.js';
 import { MU_0 } from '../materials/law.js';
 import { coenergy, tableLaw } from '../materials/table-law.js';
-import type { Group } from '../mesh/groups.js';
+import type { Group } from '../mesh/msh/groups.js';
 import { boundingBox, elementCount, measureOf, type Mesh } from '../mesh/mesh.js';
 import { estimateMemory, type MemoryEstimate } from './memory.js';
 

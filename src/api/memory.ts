@@ -1,4 +1,5 @@
 import { isLinearCell } from '../cell/model.js';
+import { levelsOf } from '../fem/stride.js';
 import { cellsOf, meshOf, type Model } from '../macro/model.js';
 import { elementCount, type Mesh } from '../mesh/mesh.js';
 
@@ -32,9 +33,11 @@ export function estimateMemory(model: Model): MemoryEstimate {
     if (isLinearCell(composite.cell)) rank0 += workspace;
     else {
       // Rank 0 holds the snapshots of training, or all states for a checkpoint.
-      rank0 += reduced ? workspace + 6000 * state + 10_000 * count : 2 * state * count * twins;
+      rank0 += reduced
+        ? workspace + 6000 * state + 10_000 * count
+        : 2 * state * count * twins * levelsOf(model.settings.integrator);
       eachRank += twins * workspace + (reduced ? 1024 * MB * Math.min(1, count / 10_000) : 0);
-      allCells += count * (reduced ? 40_000 : twins * (14 * state + factor / 8));
+      allCells += count * (reduced ? 40_000 : twins * (15 * state + factor / 8));
     }
   }
   return { rank_0: Math.round(rank0), each_rank: Math.round(eachRank), all_cells: Math.round(allCells) };

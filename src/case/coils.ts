@@ -131,10 +131,8 @@ export class CoilPaths {
   /** Refuses a current that leaves much of its coil empty. */
   private filling(key: string, winding: Winding): Winding {
     const { mesh } = this.loaded;
-    const [all, volume] = [[...winding.squares], measureOf(mesh, [...winding.squares.keys()])];
-    const mean = all.reduce((sum, [, square]) => sum + square, 0) / volume;
-    const idle = all.flatMap(([e, square]) => (square < 0.01 * mean * measureOf(mesh, [e]) ? e : []));
-    if (measureOf(mesh, idle) < 0.2 * volume) return winding;
+    const { idle = [], squares } = winding;
+    if (measureOf(mesh, idle) < 0.1 * measureOf(mesh, [...squares.keys()])) return winding;
     return refuse(
       this.context,
       key,

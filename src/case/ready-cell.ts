@@ -1,8 +1,8 @@
-import { groupedMesh, type GroupedMesh } from '../mesh/groups.js';
-import { brickCell, roundCell, sheetCell, touchingFill } from '../mesh/layered-cells.js';
+import { groupedMesh, type GroupedMesh } from '../mesh/msh/groups.js';
+import { brickCell, roundCell, sheetCell, touchingFill } from '../mesh/ready/layered-cells.js';
 import type { Dimension } from '../mesh/mesh.js';
-import { parseMsh } from '../mesh/msh.js';
-import { packingScript } from '../mesh/packing.js';
+import { parseMsh } from '../mesh/msh/parse.js';
+import { packingScript } from '../mesh/ready/packing.js';
 import { refuse, type Context } from './context.js';
 import { readInput } from './files.js';
 import { meshText } from './meshing.js';

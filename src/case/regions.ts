@@ -1,6 +1,6 @@
-import { groupedMesh, type Group, type GroupedMesh } from '../mesh/groups.js';
+import { groupedMesh, type Group, type GroupedMesh } from '../mesh/msh/groups.js';
 import { elementCount, nodesOf, placeOf } from '../mesh/mesh.js';
-import { parseMsh } from '../mesh/msh.js';
+import { parseMsh } from '../mesh/msh/parse.js';
 import { assertSound } from '../mesh/soundness.js';
 import { topologyOf, type Topology } from '../mesh/topology.js';
 import { pathFrom, refuse, type Context } from './context.js';

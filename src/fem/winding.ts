@@ -12,6 +12,8 @@ export interface Winding {
   readonly squares: Map<number, number>;
   /** Triangle → the circulation around it: see `Sources`. */
   readonly circulations: Map<number, number>;
+  /** Elements that a direct current would pass by, as in a dead end. */
+  readonly idle?: readonly number[];
 }
 
 /** 2D: the current spreads evenly over each side, with +1 along +z. */
@@ -116,6 +118,9 @@ export function solidWinding(
   const offered = total();
   currents.project(j);
   if (!(total() > 1e-9 * offered)) return undefined;
+  // By the projection, the current through the section is also ∫ |j|².
+  const meanSquare = total() / currents.volumes.reduce((sum, volume) => sum + volume);
+  const idle = elements.filter((_, k) => sizeAt(j, k) ** 2 < 1e-3 * meanSquare);
   for (let round = 0; round < ROUNDS; round++) {
     // Where next to nothing flows, as in a stub, the direction is noise.
     const least = 1e-3 * elements.reduce((most, _, k) => Math.max(most, sizeAt(j, k)), 0);
@@ -127,7 +132,7 @@ export function solidWinding(
   }
 
   const current = total();
-  const winding: Winding = { squares: new Map(), circulations: new Map() };
+  const winding: Winding = { squares: new Map(), circulations: new Map(), idle };
   elements.forEach((e, k) => {
     winding.squares.set(e, currents.volumes[k] * (sizeAt(j, k) / current) ** 2);
     for (let corner = 0; corner < 4; corner++) {

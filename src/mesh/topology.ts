@@ -7,7 +7,7 @@ const corners = (text: string): Corners => text.split(' ').map((part) => part.sp
 /** An element's edges, as pairs of its corners. */
 export const LOCAL_EDGES: Record<Dimension, Corners> = { 2: corners('01 02 12'), 3: corners('01 02 03 12 13 23') };
 /** Facet k is opposite corner k. */
-export const LOCAL_FACETS: Record<Dimension, Corners> = { 2: corners('12 02 01'), 3: corners('123 023 013 012') };
+const LOCAL_FACETS: Record<Dimension, Corners> = { 2: corners('12 02 01'), 3: corners('123 023 013 012') };
 /** An element's triangles (a tetrahedron's facets, or the triangle itself), as the local edges ab, ac, bc. */
 export const LOCAL_TRIANGLES: Record<Dimension, Corners> = { 2: corners('012'), 3: corners('345 125 024 013') };
 /** The signs of ab, ac and bc in the circulation around abc. */

@@ -18,7 +18,7 @@ export interface Comparison {
 /** Regions of the run and of the reference, each as a list that is summed. */
 export type Match = readonly [run: readonly string[], reference: readonly string[]];
 
-export const POWERS = ['joule_W', 'magnetic_W', 'total_W'];
+const POWERS = ['joule_W', 'magnetic_W', 'total_W'];
 
 export const timesOf = (columns: Columns): readonly number[] => columns.get('time_s') ?? [];
 export const regionsOf = (columns: Columns): string[] =>

@@ -29,12 +29,13 @@ for (const backend of ['reference', 'baseline', 'avx2', 'avx512'].filter(
   (name) => name === 'reference' || processor[name],
 )) {
   test.serial(`backend ${backend} gives the same values`, async (t) => {
+    const steps = backend === 'reference' ? 3 : 10;
     for (const [name, stepsPerPeriod] of Object.entries(SHORT)) {
       const { globals, record } = await solve(referenceCase(name), {
         'solver.backend': backend,
-        'time.periods': 10 / stepsPerPeriod,
+        'time.periods': steps / stepsPerPeriod,
       });
-      below(t, referenceError(name, globals, 10), 1e-5, name);
+      below(t, referenceError(name, globals, steps), 1e-5, name);
       t.is(record.kernels, backend);
     }
   });

@@ -5,6 +5,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  statSync,
   truncateSync,
   watch,
   writeFileSync,
@@ -210,9 +211,10 @@ given(canUnshare, 'unshare')('a full disk gives a clear error, and harms no earl
   // The disk has room for two checkpoints, but not for the third that must be written before the first goes.
   const [disk, out] = [scratch(), scratch()];
   const script =
-    'disk=$1 copy=$2; shift 2; mount -t tmpfs -o size=240k none "$disk" || exit 9; "$@"; status=$?; cp -r "$disk/." "$copy"; exit $status';
+    'disk=$1 copy=$2; size=$3; shift 3; mount -t tmpfs -o size=$size none "$disk" || exit 9; "$@"; status=$?; cp -r "$disk/." "$copy"; exit $status';
+  const size = String(Math.round(2.8 * statSync(checkpoints(whole.out)[0]).size));
   const run = command(...words(disk, { 'output.checkpoint_every': 5 }));
-  const { status, stderr } = await start([...UNSHARE, '-m', 'sh', '-c', script, 'sh', disk, out, ...run]).done;
+  const { status, stderr } = await start([...UNSHARE, '-m', 'sh', '-c', script, 'sh', disk, out, size, ...run]).done;
   t.is(status, 1);
   t.regex(stderr, /cannot write .*step-00000015\.ckpt: the disk or quota is full/);
   t.is(checkpoints(out).length, 2);

@@ -1,10 +1,21 @@
-import { readFileSync } from 'node:fs';
+import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
+import { readMaps } from '../../src/output/maps.js';
 import { imbalance } from '../support/devices.js';
 import { everything } from '../support/everything.js';
 import { mpirun, withMpi } from '../support/mpi.js';
-import { below, peak, readGlobals, scratch, solve, stoppedAt, worstError, writeCase } from '../support/solve.js';
+import {
+  below,
+  inPackage,
+  peak,
+  readGlobals,
+  scratch,
+  solve,
+  stoppedAt,
+  worstError,
+  writeCase,
+} from '../support/solve.js';
 import { command, freeAddress, mesoflux } from '../support/tools.js';
 
 const CASE = writeCase(everything());
@@ -35,7 +46,7 @@ for (const [name, set, tolerance] of [
     const resumed = await solve(CASE, set, { out, resume: true, threads: 2 });
     below(t, worstError(expected, resumed.globals), tolerance);
     t.is(resumed.record.reduction.p?.order, name === 'reduced' ? name : undefined);
-    t.is(JSON.parse(readFileSync(join(out, 'maps.json'), 'utf8')).maps.length, 4);
+    t.is(readMaps(join(out, 'maps.json')).maps.length, 4);
   });
 }
 
@@ -69,4 +80,15 @@ test('they give the same over gRPC', async (t) => {
   ]);
   t.is(status, 0, stderr);
   below(t, worstError(globals, readGlobals(out)), 1e-5);
+});
+
+test('a stored run with all of them resumes, and its maps open', async (t) => {
+  const out = scratch();
+  cpSync(inPackage('test', 'fixtures', 'run-v1-bdf2'), out, { recursive: true });
+  const { maps, loop } = readMaps(join(out, 'maps.json'));
+  t.deepEqual(
+    [maps.map(({ subject, quantity }) => `${subject} ${quantity}`), loop.B_T.length],
+    [['device b', 'device loss', 'cell b', 'cell loss'], 9],
+  );
+  below(t, worstError(globals, (await solve(CASE, {}, { out, resume: true })).globals), 1e-5);
 });

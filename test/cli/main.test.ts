@@ -10,6 +10,7 @@ import {
   referenceCase,
   referenceError,
   scratch,
+  writeScratch,
 } from '../support/solve.js';
 import { mesoflux, setting } from '../support/tools.js';
 
@@ -90,16 +91,18 @@ test('bad input exits with status 2 and writes nothing', async (t) => {
 
 test('a step that does not converge exits with status 3, says where and why, and keeps the earlier steps', async (t) => {
   const out = scratch();
-  // Coming out of saturation is the hard part.
+  // Halves do not shorten a jump, here out of saturation.
+  const file = writeScratch('i.csv', '0,0\n2e-6,1000\n2e-6,0\n1,0\n');
   const set = {
     'solver.max_iterations': 9,
+    'coils.winding.current': `{ waveform = "table", file = "${file}" }`,
     'time.steps_per_period': 16,
     'materials.iron.relative_permeability': 20000,
   };
   const { status, stderr } = await mesoflux(['run', CASE, '--out', out, ...setting(set)]);
   t.is(status, 3);
   const [, step] =
-    /Step (\d+) of 12 \(t = .*\) did not converge in the cell at \(.*\) of "core": its relative residual is still/.exec(
+    /Step (\d+) of 13 \(t = .*\) did not converge in the cell at \(.*\) of "core": its relative residual is still/.exec(
       stderr,
     );
   t.true(step > 1);

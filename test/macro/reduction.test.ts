@@ -4,9 +4,12 @@ import test from 'ava';
 import { check } from '../../src/index.js';
 import { addScaled, rowOf } from '../../src/linalg/dense.js';
 import { Checkpoints } from '../../src/output/checkpoints.js';
+import { device, drawing, winding } from '../support/devices.js';
+import { roundCell } from '../support/grid.js';
 import { mpirun, withMpi } from '../support/mpi.js';
 import {
   below,
+  composite,
   errorOf,
   inPackage,
   IRON,
@@ -99,7 +102,11 @@ test.serial('a saved model of version 1 serves, and a stale or damaged one is re
   below(t, referenceError('hmm-2d-nonlinear', globals), 1e-3);
   t.is(record.reduction.composite.trainings, 0);
   const notices = [];
-  const hopeless = solve(FLAT, { ...set, 'solver.max_iterations': 1 }, { onNotice: (text) => notices.push(text) });
+  const hopeless = solve(
+    FLAT,
+    { ...set, 'solver.max_iterations': 1, [`${CURRENT}.offset`]: 1000 },
+    { onNotice: (text) => notices.push(text) },
+  );
   await t.throwsAsync(hopeless, { name: 'ConvergenceError' });
   t.regex(notices.join(), /reduced cells .* do not converge.*full order/);
   for (const change of [
@@ -116,9 +123,15 @@ test.serial('a saved model of version 1 serves, and a stale or damaged one is re
 });
 
 test.serial('a tolerance that no model can keep falls back to full order', async (t) => {
-  const { globals, record } = await solve(FLAT, { 'solver.reduction_tolerance': 1e-12, 'time.periods': 0.125 });
-  t.like(record.reduction.composite, { order: 'full', trainings: 3 });
-  below(t, referenceError('hmm-2d-nonlinear', globals, 10), 1e-5);
+  const source = device(
+    drawing(['.a.p.b.']),
+    { iron: IRON, p: composite(roundCell(2, 2, 40)) },
+    { w: winding('b', 'a') },
+    { periods: 0.5 },
+  );
+  const { globals, record } = await solve(source, { 'solver.reduction_tolerance': 1e-12 });
+  t.like(record.reduction.p, { order: 'full', trainings: 3 });
+  below(t, worstError((await solve(source)).globals, globals), 1e-6);
 });
 
 test.serial('the field inside a cell is its state times the basis', async (t) => {

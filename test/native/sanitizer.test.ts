@@ -28,9 +28,9 @@ given(existsSync(runtime), 'AddressSanitizer')(
     const program = (body) => [process.execPath, '--input-type=module', '-e', body];
     const env = {
       MESOFLUX_CACHE: scratch(),
-      CFLAGS: '-O1 -fsanitize=address -g',
+      CFLAGS: '-O1 -fsanitize=address',
       LD_PRELOAD: runtime,
-      ASAN_OPTIONS: 'detect_leaks=0',
+      ASAN_OPTIONS: 'detect_leaks=0:quarantine_size_mb=16:malloc_context_size=2',
     };
     const options = { env, cwd: inPackage() };
 

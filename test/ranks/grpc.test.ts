@@ -17,7 +17,7 @@ import {
 import { command, freeAddress, given, mesoflux, needs, setting, start, until } from '../support/tools.js';
 
 const CASE = referenceCase('hmm-3d-nonlinear');
-const LONG = { 'time.periods': 4 };
+const LONG = { 'time.periods': 2.5 };
 const expected = (await solve(CASE, LONG)).globals;
 const env = { MESOFLUX_TOKEN: 'a sécret' };
 

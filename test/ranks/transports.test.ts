@@ -55,7 +55,7 @@ for (const library of Object.keys(LAUNCHERS)) {
   withMpi(library)(`${library}: an error on rank 0 or in a cell ends the job with one message`, async (t) => {
     for (const [set, status, message] of [
       [{ 'time.colour': 1 }, 2, 'unknown key'],
-      [{ 'solver.max_iterations': 1 }, 3, 'did not converge in the cell'],
+      [{ 'solver.max_iterations': 1, 'coils.winding.current.offset': 1000 }, 3, 'did not converge in the cell'],
       [{ '': 1 }, 2, 'write KEY=VALUE'],
     ]) {
       const result = await launch(3, 'hmm-2d-nonlinear', set).done;

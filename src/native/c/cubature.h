@@ -40,8 +40,7 @@ INLINE void integrate_points(const int dim, const Argument *in) {
         square[p] = ZERO + 1e-200;
         UNROLL for (int a = 0; a < dim; a++) square[p] += field[p][a] * field[p][a];
       }
-      if (law.curve) respond(&law, 1, GROUP, square, mu + group, gamma + group);
-      else respond(&law, 0, GROUP, square, mu + group, gamma + group);
+      respond(&law, GROUP, square, mu + group, gamma + group);
       UNROLL for (size_t p = 0; p < GROUP; p++) {
         const double weight = group + p < span ? weights[first + group + p] : 0;
         mu[group + p] *= weight, gamma[group + p] *= weight;

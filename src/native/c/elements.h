@@ -1,7 +1,7 @@
 // ∫ b(h)·v and ∫ (∂b/∂h) u·v over a block of elements. See src/fem/block.ts for the arrays.
 // On an element h = a + j × r, and (a, j) are its `modes`: 3 numbers in 2D and 6 in 3D.
 
-INLINE void integrate_block(const int dim, const int points, const int tangent, const int tabulated, const Argument *in) {
+INLINE void integrate_block(const int dim, const int points, const int tangent, const Argument *in) {
   const int modes = 3 * dim - 3, used = points == 1 ? dim : modes;
   const int32_t *start = in[2].data, *curl_start = in[3].data, *dofs = in[4].data, *slot = in[7].data;
   const double *shapes = in[5].data, *geometry = in[6].data, mu0 = in[8].number;
@@ -40,7 +40,7 @@ INLINE void integrate_block(const int dim, const int points, const int tangent, 
       square[q] = ZERO + 1e-200;
       UNROLL for (int a = 0; a < dim; a++) square[q] += u[a] * u[a];
     }
-    respond(&law, tabulated, points, square, chi, gammas);
+    respond(&law, points, square, chi, gammas);
 
     UNROLL for (int q = 0; q < points; q++) {
       const double weight = geometry[0], *r = geometry + 1 + q * dim;
@@ -89,7 +89,7 @@ INLINE void integrate_block(const int dim, const int points, const int tangent, 
 static int integrate(const Argument *in) {
   const int dim = in[0].number, points = in[1].number, tangent = in[14].data != NULL;
 #define CASE(d, p, t) \
-  if (dim == d && points == p && tangent == t) in[11].length ? integrate_block(d, p, t, 1, in) : integrate_block(d, p, t, 0, in)
+  if (dim == d && points == p && tangent == t) integrate_block(d, p, t, in)
   CASE(2, 1, 0);
   CASE(2, 1, 1);
   CASE(2, 3, 0);

@@ -41,14 +41,16 @@ INLINE void load_pieces(const double *pieces, const volatile uint64_t *offset, l
 }
 
 // At so many points, from square = |h|², which is above zero. Each stage takes all points, so that their delays overlap.
-INLINE void respond(const Law *law, const int tabulated, const int count, const lane *square, lane *chi, lane *gamma) {
-  UNROLL for (int q = 0; !tabulated && q < count; q++) {
-    // With t = 1 / (1 + k|h|): χ = χ₀ t and γ = −χ₀ k t² / |h|.
-    const lane strength = root(square[q]), t_by_strength = 1 / (strength + law->k * square[q]);
-    chi[q] = law->chi * t_by_strength * strength;
-    gamma[q] = -law->k * chi[q] * t_by_strength;
+INLINE void respond(const Law *law, const int count, const lane *square, lane *chi, lane *gamma) {
+  if (!law->curve) {
+    UNROLL for (int q = 0; q < count; q++) {
+      // With t = 1 / (1 + k|h|): χ = χ₀ t and γ = −χ₀ k t² / |h|.
+      const lane strength = root(square[q]), t_by_strength = 1 / (strength + law->k * square[q]);
+      chi[q] = law->chi * t_by_strength * strength;
+      gamma[q] = -law->k * chi[q] * t_by_strength;
+    }
+    return;
   }
-  if (!tabulated) return;
   lane t[4], inverse[4];
   // Through memory: to pick each lane out of its register would compete with the shuffles.
   volatile bits offset[4];

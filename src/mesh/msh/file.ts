@@ -1,5 +1,5 @@
 import { ELEMENT_TYPES, type ElementType } from './element-types.js';
-import type { Cursor } from './msh-cursor.js';
+import type { Cursor } from './cursor.js';
 
 /** Elements of one shape that belong to the same physical groups. */
 export interface Block {

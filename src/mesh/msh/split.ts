@@ -1,5 +1,5 @@
-import type { Block, MshFile } from './msh-file.js';
-import { cross, dot, minus } from './vector.js';
+import type { Block, MshFile } from './file.js';
+import { cross, dot, minus } from '../vector.js';
 
 const faces = (text: string): number[][] => text.split(' ').map((face) => face.split('').map(Number));
 

@@ -1,7 +1,7 @@
-import { InputError } from '../errors.js';
-import { boundingBox, type Dimension, type Mesh } from './mesh.js';
-import { MOST_ELEMENTS, type Block, type MshFile } from './msh-file.js';
-import { SimplexTable } from './simplex-table.js';
+import { InputError } from '../../errors.js';
+import { boundingBox, type Dimension, type Mesh } from '../mesh.js';
+import { MOST_ELEMENTS, type Block, type MshFile } from './file.js';
+import { SimplexTable } from '../simplex-table.js';
 import { simplicesOf } from './split.js';
 
 /** A physical group of Gmsh. */

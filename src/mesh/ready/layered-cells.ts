@@ -1,6 +1,6 @@
-import type { Dimension } from './mesh.js';
-import type { Block, MshFile } from './msh-file.js';
-import { cross, dot, scaled, unit } from './vector.js';
+import type { Dimension } from '../mesh.js';
+import type { Block, MshFile } from '../msh/file.js';
+import { cross, dot, scaled, unit } from '../vector.js';
 
 // Periodic cells with one grain, meshed in layers that follow its surface. Lengths are in any one unit.
 

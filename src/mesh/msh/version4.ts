@@ -1,5 +1,5 @@
-import type { Cursor } from './msh-cursor.js';
-import { limited, readPoint, refusePart, typeOf, type MshFile } from './msh-file.js';
+import type { Cursor } from './cursor.js';
+import { limited, readPoint, refusePart, typeOf, type MshFile } from './file.js';
 
 /** The readers of the sections of MSH 4.1, or of 4.0 if `early`. */
 export function sections4(cursor: Cursor, file: MshFile, early: boolean): Map<string, () => void> {

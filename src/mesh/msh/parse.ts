@@ -1,7 +1,7 @@
-import { Cursor } from './msh-cursor.js';
-import type { MshFile } from './msh-file.js';
-import { sections2 } from './msh2.js';
-import { sections4 } from './msh4.js';
+import { Cursor } from './cursor.js';
+import type { MshFile } from './file.js';
+import { sections2 } from './version2.js';
+import { sections4 } from './version4.js';
 
 function readFormat(cursor: Cursor): string {
   cursor.section = '$MeshFormat';

@@ -1,4 +1,4 @@
-import { InputError } from '../errors.js';
+import { InputError } from '../../errors.js';
 
 const [SPACE, NEWLINE, ZERO] = [32, 10, 48];
 /** Of a name or a number. */

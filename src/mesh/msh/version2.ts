@@ -1,5 +1,5 @@
-import type { Cursor } from './msh-cursor.js';
-import { limited, readPoint, refusePart, typeOf, type Block, type MshFile } from './msh-file.js';
+import type { Cursor } from './cursor.js';
+import { limited, readPoint, refusePart, typeOf, type Block, type MshFile } from './file.js';
 
 /** Version 2 gives its counts as a line of text, also in a binary file. */
 function readCount(cursor: Cursor, what: 'nodes' | 'elements'): number {
