@@ -143,7 +143,7 @@ test.serial('a run that loses every worker stops with a checkpoint of its last s
   const { steps } = readRecord(out);
   const notices = [];
   const { globals } = await solve(CASE, LONG, { out, resume: true, onNotice: (text) => notices.push(text) });
-  t.deepEqual(notices, [`Resuming after step ${steps} of 320.`]);
+  t.deepEqual(notices, [`Resuming after step ${steps} of ${expected.time_s.length - 1}.`]);
   below(t, worstError(expected, globals), 1e-6);
 });
 
