@@ -5,7 +5,7 @@ import { check } from '../../src/index.js';
 import { addScaled, rowOf } from '../../src/linalg/dense.js';
 import { Checkpoints } from '../../src/output/checkpoints.js';
 import { device, drawing, winding } from '../support/devices.js';
-import { roundCell } from '../support/grid.js';
+import { grid, roundCell } from '../support/grid.js';
 import { mpirun, withMpi } from '../support/mpi.js';
 import {
   below,
@@ -13,6 +13,7 @@ import {
   errorOf,
   inPackage,
   IRON,
+  meshEntry,
   readGlobals,
   referenceCase,
   referenceError,
@@ -27,6 +28,11 @@ import { command, setting } from '../support/tools.js';
 const REDUCED = { 'solver.reduction_tolerance': 1e-3 };
 const [FLAT, SOLID] = [referenceCase('hmm-2d-nonlinear'), referenceCase('hmm-3d-nonlinear')];
 const CURRENT = 'coils.winding.current';
+const FIBRE = grid({
+  counts: [2, 6, 6],
+  region: ([, j, k]) => (j % 5 && k % 5 ? 'grain' : 'insulator'),
+  place: (index) => index.map((k) => 15 * k),
+});
 
 /** Runs at full order and reduced, and checks every column. */
 async function holds(t, file, set, more = {}, options = {}) {
@@ -59,6 +65,7 @@ for (const [name, file, set] of [
       'time.periods': 0.75,
     },
   ],
+  ['fibres', SOLID, { 'materials.composite.mesh': meshEntry(FIBRE), 'time.frequency': 1e6, 'time.periods': 0.3 }],
   ['grains that do not conduct', FLAT, { 'materials.iron.conductivity': 0 }],
 ]) {
   test.serial(`reduced cells keep their tolerance with ${name}`, async (t) => {
