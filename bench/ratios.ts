@@ -89,6 +89,8 @@ export async function ratios(): Promise<string> {
 process (start-up, macro problem and training included) per cell and step. GetDP solves \`bench/hphi.pro\` on the same cell mesh for
 ${STEPS} steps. This flatters GetDP: the paper's algorithm solves that cell, and static ones, in every macro iteration.
 The error is the worst of loss, magnetic power and voltage against full order, over the steps of that run.
+Our aims are 200 (2D) and 100 (3D) at full order, 1,000 and 2,500 reduced, and 2,000 and 5,000 for linear cells. The 2D nonlinear case depends most on the
+machine: each cell streams its own Cholesky factor from memory, and full cells are over half of a reduced run too, in its training and its check.
 
 ${markdownTable(header, rows)}`;
 }

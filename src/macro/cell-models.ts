@@ -6,7 +6,16 @@ import { ConvergenceError } from '../errors.js';
 import type { Backend } from '../fem/backend.js';
 import { addScaled, rowsOf, type Matrix } from '../linalg/dense.js';
 import type { Ranks } from '../ranks/ranks.js';
-import { cellsOf, compositesOf, dimensionOf, drivesOf, type Composite, type Model } from './model.js';
+import {
+  cellsOf,
+  cellTolerance,
+  compositesOf,
+  dimensionOf,
+  drivesOf,
+  isUnderVoltage,
+  type Composite,
+  type Model,
+} from './model.js';
 import { collectSnapshots, type Trainer } from './training.js';
 import { isPeriodic } from './waveform.js';
 
@@ -106,7 +115,7 @@ export class CellModels implements Trainer {
 
   /** Builds a richer model than the last, which covers at least the time up to `reached`; or gives up on reduction. */
   async train(composite: Composite, reached: number): Promise<void> {
-    const { subject, time, reductionTolerance } = this.model;
+    const { subject, time } = this.model;
     const choice = this.choiceOf(composite);
     const plan = TRAININGS.at(choice.trainings);
     choice.trained = undefined;
@@ -117,13 +126,18 @@ export class CellModels implements Trainer {
 
     choice.trainings++;
     this.notify(`Training a reduced model of "${composite.name}".`);
-    const underVoltage = 'coils' in subject && subject.coils.some(({ unknown }) => unknown < subject.space.free);
+    const underVoltage = isUnderVoltage(this.model);
     const periodic = drivesOf(subject).every((drive) => isPeriodic(drive, time.frequency));
     const periods = periodic ? Math.max(underVoltage ? SETTLING : 1, reached * time.frequency + 0.5) : Infinity;
     try {
       const snapshots = await collectSnapshots(this, composite, plan.cells, periods / time.frequency);
       const { reduceNonlinearCell } = await import('../cell/nonlinear-reduction.js');
-      choice.trained = reduceNonlinearCell(this.backend, composite.cell, snapshots, plan.share * reductionTolerance);
+      choice.trained = reduceNonlinearCell(
+        this.backend,
+        composite.cell,
+        snapshots,
+        plan.share * cellTolerance(this.model),
+      );
       this.store.save(composite, choice.trained);
     } catch (error) {
       if (!(error instanceof CellFailure || error instanceof ConvergenceError)) throw error;

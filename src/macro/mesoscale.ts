@@ -3,7 +3,7 @@ import { ConvergenceError } from '../errors.js';
 import type { Powers } from '../fem/problem.js';
 import { CHUNK, DistributedCells, type SavedCells } from '../ranks/distributed-cells.js';
 import type { CellModels } from './cell-models.js';
-import { cellsOf, dimensionOf, type Composite } from './model.js';
+import { cellsOf, cellTolerance, dimensionOf, type Composite } from './model.js';
 import { Monitor, type Errors, type SavedMonitor } from './monitor.js';
 import { stepsPerPeriod } from './time-grid.js';
 
@@ -84,13 +84,12 @@ export class Mesoscale implements CellSet {
 
   /** @throws ToleranceMissed */
   async accept(): Promise<Powers> {
-    const { reductionTolerance } = this.models.model;
+    const allowed = SAFETY * cellTolerance(this.models.model);
     const powers = await this.cells.accept();
     for (const [composite, monitor] of this.monitors) {
       if (this.last) await monitor.check(this.last[1].B, powers);
       const error = Math.max(...Object.values(monitor.observed));
-      if (!(error <= SAFETY * reductionTolerance))
-        throw new ToleranceMissed(composite, `are ${error.toExponential(1)} off full order`);
+      if (!(error <= allowed)) throw new ToleranceMissed(composite, `are ${error.toExponential(1)} off full order`);
     }
     return powers;
   }

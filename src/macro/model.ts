@@ -105,3 +105,9 @@ export function columnsOf({ subject, probes }: Model): string[] {
     ...probed,
   ];
 }
+
+export const isUnderVoltage = ({ subject }: Model): boolean =>
+  'coils' in subject && subject.coils.some(({ unknown }) => unknown < subject.space.free);
+
+/** The error allowed in reduced cells. A voltage imposes B, so an error in B goes to H, and saturation magnifies it. */
+export const cellTolerance = (model: Model): number => model.reductionTolerance / (isUnderVoltage(model) ? 3 : 1);

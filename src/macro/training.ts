@@ -26,6 +26,8 @@ const PILOT_TOLERANCE = 1e-3;
 const MARGIN = 1.1;
 const MOST_WATCHED = 1024;
 const MOST_SNAPSHOTS = 900;
+/** The weight of the step from rest. No other is like it, and the check has no peak yet to divide its error by. */
+const FIRST_STEP = 3;
 
 async function withCells<Result>(
   { ranks }: Trainer,
@@ -111,7 +113,7 @@ export async function collectSnapshots(
   const dim = dimensionOf(trainer.model);
   const lanes = steps[0].H.length / dim;
   const stride = Math.ceil((lanes * steps.length) / MOST_SNAPSHOTS);
-  const kept: { before: Float64Array; after: Float64Array; loss: number; change: number }[] = [];
+  const kept: { before: Float64Array; after: Float64Array; loss: number; change: number; step: number }[] = [];
   await withCells(trainer, trainer.exact(composite), lanes, async (cells) => {
     let earlier: readonly Float64Array[] = [];
     for (const [step, request] of steps.entries()) {
@@ -126,7 +128,7 @@ export async function collectSnapshots(
         if (step > 0 && ((step + cell) % stride > 0 || request.dt < 0.02 * time.dt)) return;
         const before = earlier.at(cell)?.slice() ?? new Float64Array(after.length);
         const change = Math.hypot(...after.subarray(-dim).map((value, a) => value - before[after.length - dim + a]));
-        kept.push({ before, after: after.slice(), loss: joule[cell], change: change ** 2 });
+        kept.push({ before, after: after.slice(), loss: joule[cell], change: change ** 2, step });
       });
       earlier = states;
     }
@@ -144,9 +146,9 @@ export async function collectSnapshots(
     ),
   ];
   const share = (value: number, usual: number): number => Math.min(1, Math.sqrt(value / (usual + 1e-300)));
-  return kept.map(({ before, after, loss, change }) => ({
+  return kept.map(({ before, after, loss, change, step }) => ({
     before,
     after,
-    weight: Math.max(share(loss, usualLoss), 0.2 * share(change, usualChange)),
+    weight: (step === 0 ? FIRST_STEP : 1) * Math.max(share(loss, usualLoss), 0.2 * share(change, usualChange)),
   }));
 }
