@@ -1,6 +1,6 @@
 import { DisjointSets } from '../mesh/disjoint-sets.js';
 import { centreOf, nodesOf, signedMeasure } from '../mesh/mesh.js';
-import { edgesOfFacet, elementBeside, TRIANGLE_SIGNS, type Topology } from '../mesh/topology.js';
+import { edgesOfFacet, elementAcross, TRIANGLE_SIGNS, type Topology } from '../mesh/topology.js';
 import { dot, minus } from '../mesh/vector.js';
 import { addTerm, type Circulations, type Form } from './circulations.js';
 import type { Domain } from './gauge.js';
@@ -87,7 +87,7 @@ export function sectionAt(
     const ahead = isAhead(e);
     for (let k = 0; k < 4; k++) {
       const facet = elementFacets[4 * e + k];
-      const other = elementBeside(topology, facet, Number(elementBeside(topology, facet, 0) === e));
+      const other = elementAcross(topology, facet, e);
       if (other >= 0 ? !inside.has(other) : !isEnd(facet)) continue;
       if (unvisited.delete(other)) queue.push(other);
       const inward = gradients.subarray(3 * k);

@@ -1,3 +1,5 @@
+import { peakOf } from '../output/figures.js';
+
 /** offset + amplitude · sin(2πft + phase) */
 export interface Sine {
   readonly frequency: number;
@@ -29,7 +31,7 @@ const spanOf = ({ times }: Polyline): number => times[times.length - 1] - times[
 
 /** Drops the points that are no corners. The two ends stay. */
 export function polyline(times: readonly number[], values: readonly number[], repeats: boolean): Polyline {
-  const noise = 1e-12 * values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  const noise = 1e-12 * peakOf(values);
   const kept = [0];
   for (let k = 1; k + 1 < times.length; k++) {
     const last = kept[kept.length - 1];

@@ -1,5 +1,5 @@
 import { elementCount, extentOf, signedMeasure } from './mesh.js';
-import { elementBeside, type Topology } from './topology.js';
+import { elementAcross, type Topology } from './topology.js';
 import { AXIS_VECTORS, sizeAt } from './vector.js';
 
 /**
@@ -22,7 +22,7 @@ export function shapeOf(
     volume += own;
     for (let k = 0; k <= dim; k++) {
       const facet = elementFacets[e * (dim + 1) + k];
-      const other = elementBeside(topology, facet, 0) + elementBeside(topology, facet, 1) - e;
+      const other = elementAcross(topology, facet, e);
       if (other >= 0 && inside[other]) continue;
       // |∇λ| is one over the element's height above the facet.
       const surface = other >= 0 ? inner : outer;

@@ -73,6 +73,10 @@ export function edgesOfFacet({ mesh, elementEdges, facetSides }: Topology, facet
   return LOCAL_TRIANGLES[3][corner].map((edge) => elementEdges[6 * element + edge]);
 }
 
+/** The neighbour of e across one of its facets, or −1. */
+export const elementAcross = (topology: Topology, facet: number, e: number): number =>
+  elementBeside(topology, facet, 0) + elementBeside(topology, facet, 1) - e;
+
 /** Splits elements into the pieces that share facets. */
 export function piecesOf(topology: Topology, elements: readonly number[]): number[][] {
   const corners = topology.mesh.dim + 1;
@@ -81,7 +85,7 @@ export function piecesOf(topology: Topology, elements: readonly number[]): numbe
     const piece = left.delete(first) ? [first] : [];
     for (const e of piece) {
       for (const facet of topology.elementFacets.subarray(corners * e, corners * (e + 1))) {
-        const other = elementBeside(topology, facet, 0) + elementBeside(topology, facet, 1) - e;
+        const other = elementAcross(topology, facet, e);
         if (left.delete(other)) piece.push(other);
       }
     }

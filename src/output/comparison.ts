@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
+import { peakOf } from './figures.js';
 import { GLOBALS } from './result-folder.js';
 import { readColumns, type Columns } from './table-reader.js';
 
@@ -23,8 +24,6 @@ const POWERS = ['joule_W', 'magnetic_W', 'total_W'];
 export const timesOf = (columns: Columns): readonly number[] => columns.get('time_s') ?? [];
 export const regionsOf = (columns: Columns): string[] =>
   [...columns.keys()].flatMap((name) => /^(.*)\.joule_W$/s.exec(name)?.[1] ?? []);
-export const peakOf = (values: readonly number[]): number =>
-  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
 export function readGlobals(folder: string): Columns {
   const file = join(folder, GLOBALS);

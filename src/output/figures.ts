@@ -32,3 +32,7 @@ export function duration(seconds: number): string {
 
 export const counted = (count: number | string, noun: string): string =>
   `${count} ${noun}${String(count) === '1' ? '' : 's'}`;
+
+/** The largest magnitude. */
+export const peakOf = (values: readonly number[]): number =>
+  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);

@@ -1,5 +1,5 @@
 import type { TopLevelSpec } from 'vega-lite';
-import { prefixOf } from './figures.js';
+import { peakOf, prefixOf } from './figures.js';
 
 export type Chart = TopLevelSpec;
 
@@ -63,10 +63,7 @@ export function lineChart(
   { step = false, point = false } = {},
 ): Chart {
   const [x, y] = [across, up].map(({ title, unit, log, tight, whole }, k) => {
-    const largest = curves.reduce(
-      (most, curve) => (k ? curve.y : curve.x).reduce((a, b) => Math.max(a, Math.abs(b)), most),
-      0,
-    );
+    const largest = peakOf(curves.flatMap((curve) => (k ? curve.y : curve.x)));
     const [prefix, factor] = unit && !log ? prefixOf(largest) : ['', 1];
     const encoding = {
       field: k ? 'y' : 'x',

@@ -1,5 +1,5 @@
 import { MU_0 } from '../../materials/law.js';
-import { figure } from '../../output/figures.js';
+import { figure, peakOf } from '../../output/figures.js';
 import type { CurveEntry } from '../schema.js';
 import { labelsOf, mentionedUnits, unitOf, type Label, type Unit } from './labels.js';
 import { readNumbers, refuseLine, type NumberTable } from './numbers.js';
@@ -52,14 +52,12 @@ interface Reading {
   readonly assumed: boolean;
 }
 
-const largest = (values: readonly number[]): number =>
-  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 const toAmperes = ({ base, factor }: Unit): number => (base === 'T' ? factor / MU_0 : factor);
 
 /** Whether any magnetic material could have such a curve. */
 function isPlausible(table: NumberTable, { places, units, role }: Reading): boolean {
   const [h, b] = places.map((place, k) => table.column(place).map((value) => Math.abs(value) * toAmperes(units[k])));
-  const polarisation = MU_0 * (largest(b) - (role === 'J' || role === 'M' ? 0 : largest(h)));
+  const polarisation = MU_0 * (peakOf(b) - (role === 'J' || role === 'M' ? 0 : peakOf(h)));
   const mu = b.reduce((most, value, n) => (h[n] > 0 ? Math.max(most, value / h[n]) : most), 0);
   return polarisation < 3.5 && mu < 2e6 && mu > (role === 'J' || role === 'M' ? 0 : 0.99);
 }
@@ -144,7 +142,7 @@ function readingOf(table: NumberTable, entry: CurveEntry): Reading {
       ? 'either column may be H'
       : `no magnetic material has such values in ${candidates[0].units.map(({ name }) => name).join(' and ')}`;
   const sizes = table.column(candidates[0].places[1]).map(Math.abs);
-  const line = lines[plausible.length > 1 ? 0 : sizes.indexOf(largest(sizes))];
+  const line = lines[plausible.length > 1 ? 0 : sizes.indexOf(peakOf(sizes))];
   return fail(`${doubt}. Mend the row, or say what the columns hold and in which units, as in ${KEYS}.`, line);
 }
 

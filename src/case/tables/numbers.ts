@@ -39,11 +39,14 @@ const bare = (field: string): string =>
     .replaceAll(/["()[\]{}]/g, '')
     .trim();
 
+/** Of one line, before the file's separator is known. */
+const cellsOf = (line: string): string[] => line.split(/[;\t|]/.test(line) ? /[;\t|]/ : ',').map(bare);
+
 /** Figures alone, or at least two among the cells of a spreadsheet. Before the rows, a lone figure is a title or a count. */
 function isRow(line: string, started: boolean): boolean {
   if (DATE.test(line)) return false;
   if (ONLY_FIGURES.test(line)) return started || /\d\.?"?[\s,;|]+\S/.test(line);
-  return line.split(/[;\t|]/.test(line) ? /[;\t|]/ : ',').filter((cell) => FIGURE.test(bare(cell))).length >= 2;
+  return cellsOf(line).filter((cell) => FIGURE.test(cell)).length >= 2;
 }
 
 /** It was meant for a row. */
@@ -53,7 +56,7 @@ const isMistyped = (line: string, started: boolean): boolean =>
 
 /** The line above the rows is no header, but a row with a value lost. */
 function isSpoilt(line: string): boolean {
-  const cells = line.split(/[;\t|]/.test(line) ? /[;\t|]/ : ',').map(bare);
+  const cells = cellsOf(line);
   return (
     cells.length > 1 &&
     cells.some((cell) => FIGURE.test(cell)) &&

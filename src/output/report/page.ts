@@ -1,5 +1,5 @@
-import { errorCurves, peakOf } from '../comparison.js';
-import { counted, duration, figure, quantity } from '../figures.js';
+import { errorCurves } from '../comparison.js';
+import { counted, duration, figure, peakOf, quantity } from '../figures.js';
 import { escapeHtml, htmlPage, htmlTable } from '../html.js';
 import { renderSvg } from '../plot.js';
 import { mapSvg, mapTitle } from './map-figure.js';

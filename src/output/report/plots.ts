@@ -1,4 +1,5 @@
-import { errorCurves, peakOf, regionsOf, sumOf, timesOf } from '../comparison.js';
+import { errorCurves, regionsOf, sumOf, timesOf } from '../comparison.js';
+import { peakOf } from '../figures.js';
 import { COLOURS, lineChart, type Axis, type Chart, type Curve } from '../plot.js';
 import type { Run } from './run-data.js';
 

@@ -1,6 +1,7 @@
 import { basename, join, resolve } from 'node:path';
 import { InputError } from '../../errors.js';
-import { peakOf, readGlobals, regionsOf } from '../comparison.js';
+import { peakOf } from '../figures.js';
+import { readGlobals, regionsOf } from '../comparison.js';
 import { readMaps, type Maps } from '../maps.js';
 import type { RunRecord } from '../record.js';
 import { CONVERGENCE, MAPS, readRecord, RECORD } from '../result-folder.js';
