@@ -9,6 +9,9 @@ import type { Target } from './integrate.js';
 /** Doubles around each array: room to align it, and for a tile of `cholesky.h` to read past its end. */
 const PADDING = 8 + 32;
 
+/** Of one sweep: see `solves.h`. */
+const MOST_VECTORS = 4;
+
 const layoutOf = (S: Supernodes): ArrayBufferView[] => [S.order, S.column, S.rows.start, S.rows.item, S.panel];
 
 const outputsOf = (target: Target): (Float64Array | undefined)[] =>
@@ -44,11 +47,12 @@ export function nativeKernels(table: KernelTable, align: NativeFunction, width: 
   };
   let work = allocate(0);
   const workSpace = (count: number): Float64Array => (work = work.length < count * width ? allocate(count) : work);
-  const solveWith =
-    (solve: NativeFunction) =>
-    (z: Float64Array[], S: Supernodes, L: ArrayBufferView, r: Float64Array[]): void => {
-      solve(...layoutOf(S), L, workSpace(S.size * r.length), ...z.flatMap((out, k) => [out, r[k]]));
-    };
+  const solveWith = (solve: NativeFunction, z: Float64Array[], S: Supernodes, L: ArrayBufferView, r: Float64Array[]): void => {
+    const pairs: Float64Array[] = [];
+    z.forEach((out, k) => pairs.push(out, r[k]));
+    for (let first = 0; first < pairs.length; first += 2 * MOST_VECTORS)
+      solve(...layoutOf(S), L, workSpace(S.size * r.length), ...pairs.slice(first, first + 2 * MOST_VECTORS));
+  };
 
   return {
     width,
@@ -62,12 +66,12 @@ export function nativeKernels(table: KernelTable, align: NativeFunction, width: 
     broadcast: table.broadcast,
     addProduct: (y, alpha, A, x) => table.addProduct(y, alpha, A.start, A.row, A.value, x),
     multiply: (y, pattern, K, x) => table.multiply(y, pattern.start, pattern.row, K, x),
-    factorise(L, S, K) {
+    factorise(L, S, K, rounded) {
       const lists = [S.entries.start, S.entries.item, S.updates.start, S.updates.item];
-      return table.factorise(...layoutOf(S), ...lists, L, K, workSpace(S.size)) === 1;
+      return table.factorise(...layoutOf(S), ...lists, L, K, workSpace(S.size), rounded) === 1;
     },
-    solve: solveWith(table.solve),
-    solveShared: solveWith(table.solveShared),
+    solve: (z, S, L, r) => solveWith(L instanceof Float32Array ? table.solveRounded : table.solve, z, S, L, r),
+    solveShared: (z, S, L, r) => solveWith(table.solveShared, z, S, L, r),
     integrateCubature({ dim, law, weights, shapes }, x, target) {
       table.integrateCubature(dim, weights, shapes, law.chi, law.saturation, law.curve, x, ...outputsOf(target));
     },

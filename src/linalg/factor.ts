@@ -28,22 +28,46 @@ const SHARE_ABOVE = 40;
 /** Multiply–adds of one factorisation, above which CHOLMOD's BLAS is faster than our kernels. */
 const CHOLMOD_ABOVE = 2e9;
 
-/** Entries of L up to which each batch keeps its own factor, and the memory that all those may take. */
-const [KEEP_BELOW, KEPT_BYTES] = [60_000, 2 ** 30];
+/** Entries of L up to which a factor is small, and the memory that all those may take. A reduced cell's is far larger than its state. */
+const [SMALL, KEPT_BYTES] = [60_000, 2 ** 30];
 
 /** A solve takes two multiply–adds for each entry of L, at about a quarter of the rate of a factorisation. */
 const costInSolves = (work: number, entries: number): number => work / (8 * Math.max(entries, 1));
 
 const entriesOf = ({ panel }: Supernodes): number => panel[panel.length - 1];
 
-function ownFactor(kernels: LinearKernels, structure: Supernodes, borrowed: boolean): Factor {
+function exactFactor(kernels: LinearKernels, structure: Supernodes): Factor {
   const L = kernels.allocate(entriesOf(structure));
   return {
     shared: false,
-    borrowed,
+    borrowed: false,
     cost: costInSolves(structure.work, entriesOf(structure)),
     factorise: (K) => kernels.factorise(L, structure, K),
     solve: (z, r) => kernels.solve(z, structure, L, r),
+  };
+}
+
+/** Aligned as the kernels' own arrays. */
+function floats(kernels: LinearKernels, length: number): Float32Array {
+  const { buffer, byteOffset } = kernels.allocate(Math.ceil(length / kernels.width / 2));
+  return new Float32Array(buffer, byteOffset, length);
+}
+
+/**
+ * Factors that are computed in double precision, and kept in single, since a sweep is bound by memory. That errs by
+ * only ε √cond(K), and stays positive definite, where a factorisation in single precision would err by ε cond(K).
+ */
+function roundedFactors(kernels: LinearKernels, structure: Supernodes): (borrowed: boolean) => Factor {
+  const exact = kernels.allocate(entriesOf(structure));
+  return (borrowed) => {
+    const L = floats(kernels, exact.length);
+    return {
+      shared: false,
+      borrowed,
+      cost: costInSolves(structure.work, entriesOf(structure)),
+      factorise: (K) => kernels.factorise(exact, structure, K, L),
+      solve: (z, r) => kernels.solve(z, structure, L, r),
+    };
   };
 }
 
@@ -57,7 +81,7 @@ function sharedFactors(
   const mean = scalar.allocate(pattern.row.length);
   const exact = scalar.allocate(entriesOf(structure));
   return () => {
-    const L = new Float32Array(kernels.allocate(Math.ceil(exact.length / width / 2)).buffer, 0, exact.length);
+    const L = floats(kernels, exact.length);
     return {
       shared: true,
       borrowed: false,
@@ -68,9 +92,7 @@ function sharedFactors(
           for (let lane = 0; lane < width; lane++) sum += weights[lane] * K[p * width + lane];
           mean[p] = sum;
         }
-        const positive = scalar.factorise(exact, structure, mean);
-        L.set(exact);
-        return positive;
+        return scalar.factorise(exact, structure, mean, L);
       },
       solve: (z, r) => kernels.solveShared(z, structure, L, r),
     };
@@ -125,20 +147,20 @@ function loneFactors(libraries: Libraries, pattern: Pattern, size: number): () =
     cholmod.release(analysis.state);
     structure = analyse(pattern, analysis.order);
   } else structure = structureOf(libraries, pattern, size);
-  return () => ownFactor(scalar, structure, false);
+  return () => exactFactor(scalar, structure);
 }
 
 /** Analyses the first `size` unknowns of a pattern once, and returns a source of factors for it. */
 export function factorsFor(libraries: Libraries, kernels: LinearKernels, pattern: Pattern, size: number): () => Factor {
   if (kernels.width === 1) return loneFactors(libraries, pattern, size);
   const structure = structureOf(libraries, pattern, size);
-  if (entriesOf(structure) > KEEP_BELOW && structure.work > SHARE_ABOVE * entriesOf(structure))
+  if (entriesOf(structure) > SMALL && structure.work > SHARE_ABOVE * entriesOf(structure))
     return sharedFactors(libraries.scalar, kernels, pattern, structure);
-  // Small factors are worth keeping. Batches take turns with a large one, which then stays in cache.
-  let room = entriesOf(structure) > KEEP_BELOW ? 0 : KEPT_BYTES;
+  const make = roundedFactors(kernels, structure);
+  let room = entriesOf(structure) > SMALL ? Infinity : KEPT_BYTES;
   let common: Factor | undefined;
   return () => {
-    room -= 8 * kernels.width * entriesOf(structure);
-    return room > 0 ? ownFactor(kernels, structure, false) : (common ??= ownFactor(kernels, structure, true));
+    room -= 4 * kernels.width * entriesOf(structure);
+    return room > 0 ? make(false) : (common ??= make(true));
   };
 }

@@ -102,8 +102,8 @@ function solve(
 /** The kernels in plain TypeScript, one lane at a time. Factors are stored lane after lane. */
 export function referenceKernels(width: number): LinearKernels {
   const lanes = Array.from({ length: width }, (_, lane): [number, number] => [width, lane]);
-  const factorOf = (L: Float64Array, lane: number): Float64Array =>
-    L.subarray((lane * L.length) / width, ((lane + 1) * L.length) / width);
+  const factorOf = <Entries extends Float64Array | Float32Array>(L: Entries, lane: number): Entries =>
+    L.subarray((lane * L.length) / width, ((lane + 1) * L.length) / width) as Entries;
   return {
     width,
     allocate: (count) => new Float64Array(count * width),
@@ -130,7 +130,11 @@ export function referenceKernels(width: number): LinearKernels {
       y.fill(0);
       for (const lane of lanes) addProduct(lane, y, 1, pattern, [K, ...lane], x);
     },
-    factorise: (L, structure, K) => lanes.every(([, lane]) => factorise(factorOf(L, lane), structure, K, width, lane)),
+    factorise(L, structure, K, rounded) {
+      const positive = lanes.every(([, lane]) => factorise(factorOf(L, lane), structure, K, width, lane));
+      rounded?.set(L);
+      return positive;
+    },
     solve(z, structure, L, r) {
       for (const lane of lanes) for (const k of r.keys()) solve(lane, z[k], structure, factorOf(L, lane[1]), r[k]);
     },

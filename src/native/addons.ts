@@ -21,7 +21,7 @@ export type KernelTable = Functions<
   | 'multiply'
   | 'factorise'
   | 'solve'
-  | 'solveShared'
+  | 'solveRounded' | 'solveShared'
   | 'integrate'
   | 'integrateCubature'
   | 'products'

@@ -81,17 +81,22 @@ static int factorise_panel(lane *panel, int32_t height, int32_t width, const int
   return positive;
 }
 
+// A last argument, if there is one, gets each panel rounded while it is still in cache.
 static int factorise(const Argument *in) {
   const Supernodes S = supernodes(in);
   const int32_t *entry_start = in[5].data, *entries = in[6].data, *update_start = in[7].data, *updates = in[8].data;
   lane *L = in[9].data;
   const lane *K = in[10].data;
   int32_t *place = in[11].data, *local = place + S.size;  // work space, [2][size]
+  rounded *out = in[12].data;
   for (int32_t s = 0; s < S.count; s++) {
     const int32_t height = S.row_start[s + 1] - S.row_start[s], width = S.column[s + 1] - S.column[s];
     lane *panel = L + (size_t)S.panel[s];
     memset(panel, 0, sizeof(lane) * height * width);
-    for (int32_t p = entry_start[s]; p < entry_start[s + 1]; p += 2) panel[entries[p + 1]] = K[entries[p]];
+    for (int32_t p = entry_start[s]; p < entry_start[s + 1]; p += 2) {
+      if (p + 64 < entry_start[S.count]) __builtin_prefetch(K + entries[p + 64], 0, 2);
+      panel[entries[p + 1]] = K[entries[p]];
+    }
     for (int32_t i = 0; i < height; i++) place[S.rows[S.row_start[s] + i]] = i;
     for (int32_t p = update_start[s]; p < update_start[s + 1]; p += 2) {
       const int32_t source = updates[p], first = updates[p + 1], *rows = S.rows + S.row_start[source];
@@ -103,6 +108,13 @@ static int factorise(const Argument *in) {
     }
     if (width > WIDE) for (int32_t i = 0; i < height; i++) local[i] = i;
     if (!factorise_panel(panel, height, width, local)) return 0;
+    if (!out) continue;
+    for (size_t j = 0; j < (size_t)width; j++)
+      for (size_t i = j * height + j; i < (j + 1) * height; i++) {
+        rounded *entry = out + (size_t)S.panel[s] + i;
+        __builtin_prefetch((char *)entry + 8192, 1, 2);
+        *entry = ROUND(panel[i]);
+      }
   }
   return 1;
 }

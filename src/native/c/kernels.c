@@ -18,6 +18,7 @@ const Kernel TABLE[] = {
     {"multiply", multiply},
     {"factorise", factorise},
     {"solve", solve},
+    {"solveRounded", solve_rounded},
     {"solveShared", solve_shared},
     {"integrate", integrate},
     {"integrateCubature", integrate_cubature},

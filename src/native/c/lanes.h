@@ -30,6 +30,24 @@ typedef double lane;
 typedef vector lane;
 #endif
 
+// A lane in single precision, as factors are stored.
+#if WIDTH == 1
+typedef float rounded;
+#define ROUND(value) ((float)(value))
+#define WIDEN(value) ((double)(value))
+#else
+typedef float rounded __attribute__((vector_size(4 * WIDTH), aligned(4)));
+#define ROUND(value) __builtin_convertvector(value, rounded)
+// GCC would widen a register in two halves.
+#if WIDTH == 8
+#define WIDEN(value) _mm512_cvtps_pd(value)
+#elif WIDTH == 4
+#define WIDEN(value) _mm256_cvtps_pd(value)
+#else
+#define WIDEN(value) __builtin_convertvector(value, lane)
+#endif
+#endif
+
 #define ZERO ((lane){0})
 #define AT(value, k) (((double *)&(value))[k])
 
