@@ -47,7 +47,13 @@ export function nativeKernels(table: KernelTable, align: NativeFunction, width: 
   };
   let work = allocate(0);
   const workSpace = (count: number): Float64Array => (work = work.length < count * width ? allocate(count) : work);
-  const solveWith = (solve: NativeFunction, z: Float64Array[], S: Supernodes, L: ArrayBufferView, r: Float64Array[]): void => {
+  const solveWith = (
+    solve: NativeFunction,
+    z: Float64Array[],
+    S: Supernodes,
+    L: ArrayBufferView,
+    r: Float64Array[],
+  ): void => {
     const pairs: Float64Array[] = [];
     z.forEach((out, k) => pairs.push(out, r[k]));
     for (let first = 0; first < pairs.length; first += 2 * MOST_VECTORS)
@@ -66,9 +72,9 @@ export function nativeKernels(table: KernelTable, align: NativeFunction, width: 
     broadcast: table.broadcast,
     addProduct: (y, alpha, A, x) => table.addProduct(y, alpha, A.start, A.row, A.value, x),
     multiply: (y, pattern, K, x) => table.multiply(y, pattern.start, pattern.row, K, x),
-    factorise(L, S, K, rounded) {
+    factorise(L, S, K, { rounded, only } = {}) {
       const lists = [S.entries.start, S.entries.item, S.updates.start, S.updates.item];
-      return table.factorise(...layoutOf(S), ...lists, L, K, workSpace(S.size), rounded) === 1;
+      return table.factorise(...layoutOf(S), ...lists, L, K, workSpace(S.size), rounded, only) === 1;
     },
     solve: (z, S, L, r) => solveWith(L instanceof Float32Array ? table.solveRounded : table.solve, z, S, L, r),
     solveShared: (z, S, L, r) => solveWith(table.solveShared, z, S, L, r),

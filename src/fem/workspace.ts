@@ -24,6 +24,8 @@ export class Workspace {
     backend: Backend,
     readonly kernels: Kernels,
     readonly operators: WeakForm,
+    /** The unknowns among which alone the tangent depends on the field, if they are known. */
+    varying?: ReadonlySet<number>,
   ) {
     const { pattern, free, size } = operators;
     const vector = (): Float64Array => kernels.allocate(size);
@@ -31,7 +33,7 @@ export class Workspace {
     [this.deficit, this.change, this.correction, this.scratch] = [vector(), vector(), vector(), vector()];
     this.portScratch = Array.from({ length: size - free }, vector);
     this.solverSpace = new SolverSpace(kernels, pattern, free);
-    this.nextFactor = factorsFor(backend, kernels, pattern, free);
+    this.nextFactor = factorsFor(backend, kernels, pattern, free, varying);
   }
 
   newSolver(): LinearSolver {

@@ -1,7 +1,7 @@
 import type { CholmodAddon } from '../native/addons.js';
 import type { Lanes, LinearKernels } from './kernels.js';
 import { minimumDegree } from './minimum-degree.js';
-import type { Pattern } from './sparse.js';
+import { forEachEntry, type Pattern } from './sparse.js';
 import { analyse, type Supernodes } from './supernodes.js';
 
 /** A Cholesky factor of the leading block of a matrix in lanes. */
@@ -14,6 +14,8 @@ export interface Factor {
   readonly cost: number;
   /** False if K is not positive definite. A shared factor takes the lanes' matrices with these weights. */
   factorise(K: Float64Array, weights: Lanes): boolean;
+  /** Makes it the factor of K at little cost, if K has changed in few enough places. False if not. */
+  update?(K: Float64Array): boolean;
   /** z = K⁻¹ r, for each pair. */
   solve(z: Float64Array[], r: Float64Array[]): void;
 }
@@ -27,6 +29,8 @@ export interface Libraries {
 const SHARE_ABOVE = 40;
 /** Multiply–adds of one factorisation, above which CHOLMOD's BLAS is faster than our kernels. */
 const CHOLMOD_ABOVE = 2e9;
+/** So many times that are still worth our own factor, where it can be updated. */
+const UPDATES_PAY = 10;
 
 /** Entries of L up to which a factor is small, and the memory that all those may take. A reduced cell's is far larger than its state. */
 const [SMALL, KEPT_BYTES] = [60_000, 2 ** 30];
@@ -36,14 +40,47 @@ const costInSolves = (work: number, entries: number): number => work / (8 * Math
 
 const entriesOf = ({ panel }: Supernodes): number => panel[panel.length - 1];
 
-function exactFactor(kernels: LinearKernels, structure: Supernodes): Factor {
-  const L = kernels.allocate(entriesOf(structure));
+function exactFactor(
+  kernels: LinearKernels,
+  structure: Supernodes,
+  L = kernels.allocate(entriesOf(structure)),
+): Factor {
   return {
     shared: false,
     borrowed: false,
     cost: costInSolves(structure.work, entriesOf(structure)),
     factorise: (K) => kernels.factorise(L, structure, K),
     solve: (z, r) => kernels.solve(z, structure, L, r),
+  };
+}
+
+/** For a matrix that changes only among the unknowns `varying`. If they are eliminated last, the rest of L stays as it is. */
+function updatedFactor(
+  scalar: LinearKernels,
+  pattern: Pattern,
+  structure: Supernodes,
+  varying: ReadonlySet<number>,
+): Factor {
+  const { order, column, size } = structure;
+  const last: number[] = [];
+  for (let s = 0; s + 1 < column.length; s++) if (varying.has(order[column[s + 1] - 1])) last.push(s);
+  const only = Int32Array.from(last);
+  const mayChange = new Uint8Array(pattern.row.length).fill(1);
+  forEachEntry(pattern, size, (i, j, slot) => (mayChange[slot] = Number(varying.has(j) && varying.has(i))));
+  const L = scalar.allocate(entriesOf(structure));
+  const factorised = scalar.allocate(mayChange.length).fill(NaN);
+  return {
+    ...exactFactor(scalar, structure, L),
+    factorise(K) {
+      const positive = scalar.factorise(L, structure, K);
+      if (positive) factorised.set(K);
+      else factorised.fill(NaN);
+      return positive;
+    },
+    update(K) {
+      for (let p = 0; p < K.length; p++) if (K[p] !== factorised[p] && !mayChange[p]) return false;
+      return scalar.factorise(L, structure, K, { only });
+    },
   };
 }
 
@@ -65,7 +102,7 @@ function roundedFactors(kernels: LinearKernels, structure: Supernodes): (borrowe
       shared: false,
       borrowed,
       cost: costInSolves(structure.work, entriesOf(structure)),
-      factorise: (K) => kernels.factorise(exact, structure, K, L),
+      factorise: (K) => kernels.factorise(exact, structure, K, { rounded: L }),
       solve: (z, r) => kernels.solve(z, structure, L, r),
     };
   };
@@ -92,7 +129,7 @@ function sharedFactors(
           for (let lane = 0; lane < width; lane++) sum += weights[lane] * K[p * width + lane];
           mean[p] = sum;
         }
-        return scalar.factorise(exact, structure, mean, L);
+        return scalar.factorise(exact, structure, mean, { rounded: L });
       },
       solve: (z, r) => kernels.solveShared(z, structure, L, r),
     };
@@ -135,24 +172,43 @@ export function structureOf({ cholmod }: Libraries, pattern: Pattern, size: numb
   return analyse(pattern, order);
 }
 
-function loneFactors(libraries: Libraries, pattern: Pattern, size: number): () => Factor {
-  const { scalar, cholmod } = libraries;
-  let structure: Supernodes;
+function loneFactors(
+  { scalar, cholmod }: Libraries,
+  pattern: Pattern,
+  size: number,
+  varying: ReadonlySet<number>,
+): () => Factor {
+  let order: Int32Array;
   if (cholmod && size > 0) {
     const analysis = analyseWithCholmod(cholmod, pattern, size, false);
-    if (analysis.work > CHOLMOD_ABOVE) {
+    if (analysis.work > CHOLMOD_ABOVE * (varying.size > 0 ? UPDATES_PAY : 1)) {
       const factor = cholmodFactor(cholmod, pattern, analysis);
       return () => factor;
     }
     cholmod.release(analysis.state);
-    structure = analyse(pattern, analysis.order);
-  } else structure = structureOf(libraries, pattern, size);
-  return () => exactFactor(scalar, structure);
+    order = analysis.order;
+  } else order = minimumDegree(pattern, size);
+  const last = order.filter((unknown) => varying.has(unknown));
+  order.set(order.filter((unknown) => !varying.has(unknown)));
+  order.set(last, size - last.length);
+  const structure = analyse(pattern, order);
+  return () => (last.length > 0 ? updatedFactor(scalar, pattern, structure, varying) : exactFactor(scalar, structure));
 }
 
-/** Analyses the first `size` unknowns of a pattern once, and returns a source of factors for it. */
-export function factorsFor(libraries: Libraries, kernels: LinearKernels, pattern: Pattern, size: number): () => Factor {
-  if (kernels.width === 1) return loneFactors(libraries, pattern, size);
+/**
+ * Analyses the first `size` unknowns of a pattern once, and returns a source of factors for it.
+ * `varying` may name the unknowns among which alone the matrix changes from one iteration to the next.
+ */
+export function factorsFor(
+  libraries: Libraries,
+  kernels: LinearKernels,
+  pattern: Pattern,
+  size: number,
+  varying: ReadonlySet<number> = new Set(),
+): () => Factor {
+  // Eliminated last, they fill a dense block. That must not outweigh the matrix itself.
+  const few = varying.size ** 2 < 2 * pattern.row.length && 4 * varying.size < size;
+  if (kernels.width === 1) return loneFactors(libraries, pattern, size, few ? varying : new Set());
   const structure = structureOf(libraries, pattern, size);
   if (entriesOf(structure) > SMALL && structure.work > SHARE_ABOVE * entriesOf(structure))
     return sharedFactors(libraries.scalar, kernels, pattern, structure);

@@ -4,6 +4,13 @@ import type { Supernodes } from './supernodes.js';
 /** One value for each lane. */
 export type Lanes = Float64Array;
 
+export interface FactorOptions {
+  /** Gets a copy of L. */
+  readonly rounded?: Float32Array;
+  /** The supernodes to compute, in order. L holds the others already. */
+  readonly only?: Int32Array;
+}
+
 /**
  * Linear algebra on `width` independent problems of the same structure, interleaved in lanes.
  * `reference.ts` is the plain implementation, and the oracle of the C one.
@@ -22,8 +29,8 @@ export interface LinearKernels {
   addProduct(y: Float64Array, alpha: number, A: SparseMatrix, x: Float64Array): void;
   /** y = K x, with a matrix for each lane. Every column of the pattern starts with its diagonal. */
   multiply(y: Float64Array, pattern: Pattern, K: Float64Array, x: Float64Array): void;
-  /** K = L Lᵀ in each lane, with a copy of L in `rounded`. False if a pivot is not positive. */
-  factorise(L: Float64Array, structure: Supernodes, K: Float64Array, rounded?: Float32Array): boolean;
+  /** K = L Lᵀ in each lane. False if a pivot is not positive. */
+  factorise(L: Float64Array, structure: Supernodes, K: Float64Array, options?: FactorOptions): boolean;
   /** z = (L Lᵀ)⁻¹ r, with a factor for each lane. Rows beyond the factor's are left alone. */
   solve(z: Float64Array[], structure: Supernodes, L: Float64Array | Float32Array, r: Float64Array[]): void;
   /** The same in single precision, with one factor for all lanes. */

@@ -24,7 +24,14 @@ function addProduct(
 }
 
 /** Left-looking Cholesky of one matrix, whose entry p is `K[p * stride + offset]`. */
-function factorise(L: Float64Array, structure: Supernodes, K: Float64Array, stride: number, offset: number): boolean {
+function factorise(
+  L: Float64Array,
+  structure: Supernodes,
+  K: Float64Array,
+  stride: number,
+  offset: number,
+  only?: Int32Array,
+): boolean {
   const { column, rows, panel, entries, updates } = structure;
   const local = new Int32Array(structure.size);
   const sum = new Float64Array(structure.size);
@@ -43,7 +50,7 @@ function factorise(L: Float64Array, structure: Supernodes, K: Float64Array, stri
     for (let i = j; i < height; i++) L[target + local[rows.item[first + i]]] -= sum[i];
   };
 
-  for (let s = 0; s + 1 < column.length; s++) {
+  for (const s of only ?? column.subarray(1).keys()) {
     const height = rows.start[s + 1] - rows.start[s];
     for (let i = 0; i < height; i++) local[rows.item[rows.start[s] + i]] = i;
     L.fill(0, panel[s], panel[s + 1]);
@@ -130,8 +137,8 @@ export function referenceKernels(width: number): LinearKernels {
       y.fill(0);
       for (const lane of lanes) addProduct(lane, y, 1, pattern, [K, ...lane], x);
     },
-    factorise(L, structure, K, rounded) {
-      const positive = lanes.every(([, lane]) => factorise(factorOf(L, lane), structure, K, width, lane));
+    factorise(L, structure, K, { rounded, only } = {}) {
+      const positive = lanes.every(([, lane]) => factorise(factorOf(L, lane), structure, K, width, lane, only));
       rounded?.set(L);
       return positive;
     },

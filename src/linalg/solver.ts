@@ -79,9 +79,10 @@ export class LinearSolver {
 
   /** `unchanged` says that K is the matrix that was last factorised. Afterwards v·r of any two systems is that of the solutions. */
   solve(K: Float64Array, systems: readonly LinearSystem[], unchanged = false): void {
-    if (this.direct && !unchanged) this.expire();
     const { width } = this.space.kernels;
     let fresh = unchanged;
+    if (!fresh && this.factor.update?.(K)) [fresh, this.waste, this.primed] = [true, 0, undefined];
+    if (this.direct && !fresh) this.expire();
     if (this.waste > this.factor.cost) {
       this.renew(K, lanesOf(width, 1 / width));
       fresh = true;

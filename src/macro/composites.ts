@@ -32,6 +32,10 @@ export class Composites implements Coupling {
     return this.last.B;
   }
 
+  get unknowns(): Set<number> {
+    return new Set(this.block.unknowns.item);
+  }
+
   begin(stride: Stride): void {
     [this.stride, this.newStep] = [stride, true];
   }

@@ -43,7 +43,13 @@ export class Device implements Simulation {
       elements.length > 0
         ? new Composites(operators, elements, cells, dimensionOf({ subject: model }), linear, paper)
         : undefined;
-    const workspace = new Workspace(backend, backend.scalar, operators);
+    const onlyCellsVary = !linear && operators.total.nonlinear.length === 0;
+    const workspace = new Workspace(
+      backend,
+      backend.scalar,
+      operators,
+      onlyCellsVary ? this.composites?.unknowns : undefined,
+    );
     this.problem = new Problem(workspace, workspace.newSolver(), settings.integrator, this.composites);
   }
 

@@ -81,7 +81,7 @@ static int factorise_panel(lane *panel, int32_t height, int32_t width, const int
   return positive;
 }
 
-// A last argument, if there is one, gets each panel rounded while it is still in cache.
+// Two arguments may follow: one gets each panel rounded while it is still in cache, and one lists the only supernodes to compute.
 static int factorise(const Argument *in) {
   const Supernodes S = supernodes(in);
   const int32_t *entry_start = in[5].data, *entries = in[6].data, *update_start = in[7].data, *updates = in[8].data;
@@ -89,7 +89,9 @@ static int factorise(const Argument *in) {
   const lane *K = in[10].data;
   int32_t *place = in[11].data, *local = place + S.size;  // work space, [2][size]
   rounded *out = in[12].data;
-  for (int32_t s = 0; s < S.count; s++) {
+  const int32_t *only = in[13].data;
+  for (int32_t turn = 0, turns = only ? (int32_t)in[13].length : S.count; turn < turns; turn++) {
+    const int32_t s = only ? only[turn] : turn;
     const int32_t height = S.row_start[s + 1] - S.row_start[s], width = S.column[s + 1] - S.column[s];
     lane *panel = L + (size_t)S.panel[s];
     memset(panel, 0, sizeof(lane) * height * width);
