@@ -5,6 +5,7 @@ import { operatorsOfCell } from '../src/cell/model.js';
 import { loadBackend, type Backend } from '../src/fem/backend.js';
 import { makeBlock } from '../src/fem/block.js';
 import { matrix } from '../src/linalg/dense.js';
+import { floats } from '../src/linalg/factor-kinds.js';
 import { structureOf } from '../src/linalg/factor.js';
 import { cellsOf } from '../src/macro/model.js';
 import { inSpatialOrder } from '../src/mesh/mesh.js';
@@ -46,7 +47,8 @@ async function cellTrials(backend: Backend, dim: number): Promise<Trial[]> {
   const entries = structure.panel[structure.panel.length - 1];
   const L = (dim === 2 ? lanes : scalar).allocate(entries);
   (dim === 2 ? lanes : scalar).factorise(L, structure, dim === 2 ? K : single);
-  const rounded = Float32Array.from(L);
+  const rounded = floats(lanes, L.length);
+  rounded.set(L);
 
   // For each shape function its share of the field and of the result; for each point the law; for the tangent, each pair too.
   const modes = 3 * dim - 3;
@@ -60,11 +62,21 @@ async function cellTrials(backend: Backend, dim: number): Promise<Trial[]> {
   const factors: Trial[] =
     dim === 2
       ? [
-          ['Cholesky, in lanes', 2 * structure.work * width, L.byteLength, () => lanes.factorise(L, structure, K)],
-          ['solves, in lanes', sweeps, 2 * L.byteLength, () => lanes.solve(z, structure, L, r)],
+          [
+            'Cholesky, in lanes',
+            2 * structure.work * width,
+            L.byteLength,
+            () => lanes.factorise(L, structure, K, { rounded }),
+          ],
+          ['solves, in lanes', sweeps, 2 * rounded.byteLength, () => lanes.solve(z, structure, rounded, r)],
         ]
       : [
-          ['Cholesky, shared', 2 * structure.work, L.byteLength, () => scalar.factorise(L, structure, single)],
+          [
+            'Cholesky, shared',
+            2 * structure.work,
+            L.byteLength,
+            () => scalar.factorise(L, structure, single, { rounded }),
+          ],
           [
             'solves, shared, single precision',
             sweeps,

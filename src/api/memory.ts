@@ -37,7 +37,7 @@ export function estimateMemory(model: Model): MemoryEstimate {
         ? workspace + 6000 * state + 10_000 * count
         : 2 * state * count * twins * levelsOf(model.settings.integrator);
       eachRank += twins * workspace + (reduced ? 1024 * MB * Math.min(1, count / 10_000) : 0);
-      allCells += count * (reduced ? 40_000 : twins * (15 * state + factor / 8));
+      allCells += count * (reduced ? 40_000 : twins * (15 * state + factor / (mesh.dim === 2 ? 2 : 8)));
     }
   }
   return { rank_0: Math.round(rank0), each_rank: Math.round(eachRank), all_cells: Math.round(allCells) };

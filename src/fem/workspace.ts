@@ -1,4 +1,5 @@
-import { factorsFor, type Factor } from '../linalg/factor.js';
+import type { Factor } from '../linalg/factor-kinds.js';
+import { factorsFor } from '../linalg/factor.js';
 import { LinearSolver, SolverSpace } from '../linalg/solver.js';
 import type { Backend, Kernels } from './backend.js';
 import type { WeakForm } from './operators.js';

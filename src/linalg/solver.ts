@@ -1,4 +1,4 @@
-import type { Factor } from './factor.js';
+import type { Factor } from './factor-kinds.js';
 import { lanesOf, type Lanes, type LinearKernels } from './kernels.js';
 import type { Pattern } from './sparse.js';
 
@@ -41,7 +41,7 @@ const GROUP = 4;
  * iterations that it has wasted cost as much as that. With a fresh factor for each lane, this is a direct solver.
  */
 export class LinearSolver {
-  /** Every solve takes a fresh factor, so its results are exact. */
+  /** Every solve takes a fresh factor, so its results are exact but for the factor's rounding. */
   readonly direct: boolean;
   private waste = Infinity;
   /** The residual whose preconditioned form the first work vector holds. */
@@ -81,10 +81,14 @@ export class LinearSolver {
   solve(K: Float64Array, systems: readonly LinearSystem[], unchanged = false): void {
     const { width } = this.space.kernels;
     let fresh = unchanged;
-    if (!fresh && this.factor.update?.(K)) [fresh, this.waste, this.primed] = [true, 0, undefined];
+    const updated = fresh ? undefined : this.factor.update?.(K);
+    if (updated !== undefined) {
+      this.renewed(updated);
+      fresh = true;
+    }
     if (this.direct && !fresh) this.expire();
     if (this.waste > this.factor.cost) {
-      this.renew(K, lanesOf(width, 1 / width));
+      this.renewed(this.factor.factorise(K, lanesOf(width, 1 / width)));
       fresh = true;
     }
     for (let first = 0; first < systems.length; first += GROUP) {
@@ -94,8 +98,8 @@ export class LinearSolver {
     }
   }
 
-  private renew(K: Float64Array, weights: Lanes): void {
-    if (!this.factor.factorise(K, weights)) throw new Breakdown('its tangent matrix is not positive definite');
+  private renewed(positive: boolean): void {
+    if (!positive) throw new Breakdown('its tangent matrix is not positive definite');
     this.waste = 0;
     this.primed = undefined;
   }
@@ -161,10 +165,8 @@ export class LinearSolver {
       // Lanes too unlike for one factor get it in turn, the slowest first.
       if (++renewals > 4 * kernels.width) throw new Breakdown('conjugate gradients stalled');
       const slowest = excess.indexOf(Math.max(...excess));
-      this.renew(
-        K,
-        one.map((_, lane) => Number(lane === slowest)),
-      );
+      const weights = one.map((_, lane) => Number(lane === slowest));
+      this.renewed(this.factor.factorise(K, weights));
       for (const curvature of curvatures) curvature.fill(0);
       sinceRenewal = 0;
       if (this.factor.shared) this.expire();

@@ -8,7 +8,7 @@ import { matrix, plainDense, rowOf, solveFactored, transpose } from '../../src/l
 import { decompose } from '../../src/linalg/pod.js';
 import { factorsFor } from '../../src/linalg/factor.js';
 import { minimumDegree } from '../../src/linalg/minimum-degree.js';
-import { makeLists, patternOfCliques } from '../../src/linalg/sparse.js';
+import { forEachEntry, makeLists, patternOfCliques } from '../../src/linalg/sparse.js';
 import { analyse } from '../../src/linalg/supernodes.js';
 import { makeLaw } from '../../src/materials/law.js';
 import { tableLaw } from '../../src/materials/table-law.js';
@@ -54,16 +54,19 @@ for (const backend of backends) {
     const plain = plainKernels(kernels.width);
 
     test(`${title}: solving undoes multiplying`, (t) => {
-      const property = fc.property(...systems, fc.integer({ min: 1, max: 4 }), (size, cliques, count) => {
+      const property = fc.property(...systems, fc.integer({ min: 1, max: 6 }), (size, cliques, count) => {
         const { pattern, K } = randomSystem(kernels, size, cliques);
         const structure = analyse(pattern, minimumDegree(pattern, size));
         const vectors = () => Array.from({ length: count }, (_, k) => noise(kernels, size, k));
         const [x, b, z] = [vectors(), vectors(), vectors().map((v) => v.fill(0))];
         x.forEach((v, k) => kernels.multiply(b[k], pattern, K, v));
         const L = kernels.allocate(structure.panel.at(-1));
-        t.true(kernels.factorise(L, structure, K));
+        const rounded = new Float32Array(L.length);
+        t.true(kernels.factorise(L, structure, K, { rounded }));
         kernels.solve(z, structure, L, b);
         x.forEach((v, k) => below(t, distance(v, z[k]), 1e-13));
+        kernels.solve(z, structure, rounded, b);
+        x.forEach((v, k) => below(t, distance(v, z[k]), 1e-6));
 
         // The first lane's factor, shared by all.
         const first = K.filter((_, k) => k % kernels.width === 0);
@@ -87,6 +90,32 @@ for (const backend of backends) {
       });
       fc.assert(property, { seed: 1, numRuns: 25 });
     });
+
+    if (kernels.width === 1)
+      test(`${title}: a factor follows changes among the varying unknowns, and refuses any other`, (t) => {
+        const few = fc.uniqueArray(fc.nat(39), { minLength: 1, maxLength: 6 });
+        const property = fc.property(fc.integer({ min: 40, max: 200 }), systems[1], few, (size, cliques, chosen) => {
+          const { pattern, K } = randomSystem(kernels, size, cliques);
+          const varying = new Set(chosen);
+          const factor = factorsFor(backend, kernels, pattern, size, varying)();
+          t.is(factor.update(K), undefined);
+          t.true(factor.factorise(K));
+          forEachEntry(pattern, size, (i, j, slot) => (K[slot] *= varying.has(i) && varying.has(j) ? 3 : 1));
+          t.true(factor.update(K));
+          const [x, b, z] = [1, 2, 3].map((seed) => noise(kernels, size, seed));
+          kernels.multiply(b, pattern, K, x);
+          factor.solve([z], [b]);
+          below(t, distance(x, z), 1e-13);
+
+          const other = pattern.start[[...pattern.start.keys()].find((j) => !varying.has(j))];
+          t.is(factor.update(K.with(other, 2 * K[other])), undefined);
+          t.false(factor.update(K.with(pattern.start[chosen[0]], -1)));
+          // A factorisation that fails leaves nothing to update.
+          t.false(factor.factorise(K.with(other, -1)));
+          t.is(factor.update(K), undefined);
+        });
+        fc.assert(property, { seed: 1, numRuns: 25 });
+      });
 
     if (backend.name === 'reference') continue;
     test(`${title}: vector operations and integrals match their plain twins`, async (t) => {
