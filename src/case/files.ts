@@ -57,7 +57,8 @@ const withLiteralPaths = (text: string): string =>
 export type Table = Record<string, unknown>;
 
 export function readToml(file: string, referrer?: string, notify?: (text: string) => void): Table {
-  const { text, encoding } = decodeText(readInput(file, referrer, MOST_BYTES.case));
+  const { text: decoded, encoding } = decodeText(readInput(file, referrer, MOST_BYTES.case));
+  const text = decoded.replace(/\r\n?/g, '\n');
   // A comment in a code page does no harm, but a name might be misread.
   const guessed =
     encoding === 'Windows-1252' ? text.split('\n').findIndex((line) => /^[^#]*[\u0080-\uFFFF]/.test(line)) : -1;

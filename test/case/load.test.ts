@@ -92,7 +92,13 @@ test('reads a case as Windows saves it, and names the line of a syntax error', a
   const expected = await check(writeScratch('case.toml', text));
   const windows = text.replaceAll('\n', '\r\n');
   const utf16 = Buffer.from(`\uFEFF${windows}`, 'utf16le');
-  for (const bytes of [`\uFEFF${windows}`, utf16, Buffer.from(utf16).swap16(), Buffer.from(windows, 'latin1')]) {
+  for (const bytes of [
+    `\uFEFF${windows}`,
+    utf16,
+    Buffer.from(utf16).swap16(),
+    Buffer.from(windows, 'latin1'),
+    text.replaceAll('\n', '\r'),
+  ]) {
     t.deepEqual(await check(writeScratch('case.toml', bytes)), expected);
   }
   await t.throwsAsync(check(writeScratch('case.toml', 'version = 1\n\nunit = um\n')), {

@@ -35,6 +35,7 @@ const edited = (edit) => {
 };
 const FAULTS = {
   'another format': ['solid cube\n', /line 1: this is not a Gmsh mesh/],
+  'the line ends of an old Mac': [toMsh(square()).replaceAll('\n', '\r'), /line 1: .*carriage return alone. Convert/],
   'an old version': [toMsh(square()).replace('2.2', '3'), /version 3 is not read. Save as/],
   'a billion nodes': [toMsh(square()).replace('$Nodes\n9', '$Nodes\n1000000000'), /impossible count of 1000000000/],
   'a decimal comma': [toMsh(square()).replace('\n2 1 0 0', '\n2 1,5 0 0'), /line 11: "1,5" where a number should be/],

@@ -37,6 +37,10 @@ function readNames(cursor: Cursor, file: MshFile): void {
 /** Parses MSH 2.2, 4.0 or 4.1, ASCII or binary. `source` names the file in messages. */
 export function parseMsh(bytes: Buffer, source: string): MshFile {
   const cursor = new Cursor(bytes, source);
+  if (/^\$MeshFormat\r[^\r\n]/.test(bytes.toString('latin1', cursor.position, cursor.position + 13)))
+    cursor.fail(
+      'its lines end in a carriage return alone. Convert them, as with mac2unix, or save it again from Gmsh.',
+    );
   const format = readFormat(cursor);
   const file: MshFile = { source, names: [], nodeIndex: new Map(), points: [], blocks: [] };
   const readers = format.startsWith('2') ? sections2(cursor, file) : sections4(cursor, file, format !== '4.1');
