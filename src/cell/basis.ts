@@ -11,7 +11,7 @@ export interface Snapshot {
   readonly weight: number;
 }
 
-/** Beyond this many modes of one kind, full order is about as fast. */
+/** Of one kind. A cell that needs more is seldom faster reduced. */
 const MOST_MODES = 160;
 
 /** The leading modes of some fields in the inner product A, whose rows outside first … end − 1 play no part. */

@@ -21,15 +21,26 @@ const SHARES = {
   3: { gradients: 1.2, currents: 2, cubature: 1.3 },
 };
 
-/** Builds a reduced model of a nonlinear cell from steps of full ones, aiming at a relative error of `tolerance`. */
+/** A step at full order takes as long as so many multiply–adds of a reduced tangent for each unknown, by measurement. */
+const FULL_COST = { 2: 6000, 3: 24_000 };
+/** A tangent of fewer takes so little time that the model is kept however small its cell. */
+const CHEAP = 1e7;
+/** No cubature has been seen to need fewer. */
+const POINTS_PER_MODE = 4;
+
+/**
+ * Builds a reduced model of a nonlinear cell from steps of full ones, aiming at a relative error of `tolerance`.
+ * Undefined if it would be slower than the full cell, as where a sharp front of saturation crosses the grains.
+ */
 export function reduceNonlinearCell(
   backend: Backend,
   cell: MeshedCell,
   snapshots: readonly Snapshot[],
   tolerance: number,
-): TrainedCell {
+): TrainedCell | undefined {
   const space = spaceOfCell(cell);
-  const shares = SHARES[cell.mesh.dim];
+  const { dim } = cell.mesh;
+  const shares = SHARES[dim];
   const linearised = (replace: (law: Law) => Law): Operators => {
     const regions = cell.regions.map(({ elements, material }) => ({
       elements,
@@ -45,6 +56,9 @@ export function reduceNonlinearCell(
     gradients: shares.gradients * tolerance,
     currents: shares.currents * tolerance,
   });
+  const pays = (points: number): boolean =>
+    (points * dim * basis.rows ** 2) / 2 < Math.max(FULL_COST[dim] * space.free, CHEAP);
+  if (!pays(POINTS_PER_MODE * basis.rows)) return undefined;
 
   const project = (A: SparseMatrix): Float64Array => {
     const images = fromRows(
@@ -57,8 +71,9 @@ export function reduceNonlinearCell(
   const cubatures = cell.regions
     .filter(({ material }) => !isLinear(material.law))
     .map((region) => fitCubature(backend, algebra.operators, region, basis, snapshots, shares.cubature * tolerance));
+  if (!pays(cubatures.reduce((sum, { weights }) => sum + weights.length, 0))) return undefined;
   const model = {
-    dim: cell.mesh.dim,
+    dim,
     volume: measureOf(cell.mesh),
     size: basis.rows,
     mass: project(M),

@@ -138,7 +138,12 @@ export class CellModels implements Trainer {
         snapshots,
         plan.share * cellTolerance(this.model),
       );
-      this.store.save(composite, choice.trained);
+      if (choice.trained) this.store.save(composite, choice.trained);
+      else
+        this.notify(
+          `A reduced model of "${composite.name}" would be too large to save time, so it runs at full order. ` +
+            'With solver.reduction_tolerance = 0 a run skips this training.',
+        );
     } catch (error) {
       if (!(error instanceof CellFailure || error instanceof ConvergenceError)) throw error;
       this.notify(`Training did not converge, so "${composite.name}" runs at full order.`);

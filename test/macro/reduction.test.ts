@@ -141,6 +141,16 @@ test.serial('a tolerance that no model can keep falls back to full order', async
   below(t, worstError((await solve(source)).globals, globals), 1e-6);
 });
 
+test.serial('a model that would be slower than full order is not used', async (t) => {
+  // A sharp front of saturation crosses these grains, and takes hundreds of modes.
+  const set = { 'materials.iron.relative_permeability': 1e4, 'time.periods': 0.6, 'solver.reduction_tolerance': 0 };
+  const notices = [];
+  const onNotice = (text) => notices.push(text);
+  const { reduction } = await holds(t, inPackage('configs', 'quick-start.toml'), set, {}, { onNotice });
+  t.like(reduction, { order: 'full', trainings: 1 });
+  t.regex(notices.at(-1), /too large to save time/);
+});
+
 test.serial('the field inside a cell is its state times the basis', async (t) => {
   const { out, full } = await holds(t, FLAT, { 'time.periods': 0.125 });
   const [reduced, exact] = [out, full.out].map((folder) => new Checkpoints(join(folder, 'checkpoint')).read(10).state);
