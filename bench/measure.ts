@@ -2,12 +2,12 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { setFlags } from '../slurm/script.js';
+import { mesoflux, setFlags } from '../slurm/script.js';
 import type { Overrides } from '../src/case/overrides.js';
 import { readGlobals } from '../src/output/comparison.js';
 import { figure } from '../src/output/figures.js';
 import type { RunRecord } from '../src/output/record.js';
-import { entryPoint, packageRoot } from '../src/paths.js';
+import { packageRoot } from '../src/paths.js';
 
 const root = mkdtempSync(join(tmpdir(), 'mesoflux-bench-'));
 process.on('exit', () => rmSync(root, { recursive: true }));
@@ -38,12 +38,19 @@ export interface Measured {
 
 /** Runs a case as a user would. Meshes and addons are made first, since they are made once and then cached. */
 export function measure(file: string, set: Overrides = {}, ...flags: string[]): Measured {
-  const main = [process.execPath, entryPoint('cli', 'main.js')];
+  const main = mesoflux();
   console.error(`mesoflux run ${[file, ...setFlags(set), ...flags].join(' ')}`);
   if (String(set['mesh.file']).endsWith('.geo')) timed([...main, 'check', file, ...setFlags(set)]);
   const out = scratch();
   const times = timed([...main, 'run', file, '--out', out, ...setFlags(set), ...flags]);
   return { ...times, out, record: JSON.parse(readFileSync(join(out, 'run.json'), 'utf8')) as RunRecord };
+}
+
+/** The wall time of so many runs at once, each on one thread. */
+export function sideBySide(copies: number, file: string, set: Overrides): number {
+  const run = mesoflux('run', file, '--threads', '1', ...setFlags(set));
+  const outs = Array.from({ length: copies }, scratch).join('\n');
+  return timed(['bash', '-c', `xargs -P ${copies} -I{} "$@" --out {} <<<"$0"`, outs, ...run]).wall;
 }
 
 /** Without its row for t = 0. */

@@ -11,6 +11,7 @@ import {
   measure,
   megabytes,
   number,
+  sideBySide,
   small,
   timed,
   type Measured,
@@ -66,9 +67,9 @@ export async function ratios(): Promise<string> {
       continue;
     }
     // Short runs only count against us, since their set-up weighs more.
-    const periods = cell === 'disc' ? 1 : 0.5;
+    const periods = cell === 'disc' ? 2 : 0.5;
     const full = row('full order', { ...FULL_ORDER, 'time.periods': periods });
-    if (second) row('full order', { ...FULL_ORDER, ...second, 'time.periods': periods / 4 });
+    if (second) row('full order', { ...FULL_ORDER, ...second, 'time.periods': periods / 2 });
     row('reduced, 1e-3', {}, full);
     if (second) row('reduced, 1e-3', second, full);
   }
@@ -90,7 +91,7 @@ process (start-up, macro problem and training included) per cell and step. GetDP
 ${STEPS} steps. This flatters GetDP: the paper's algorithm solves that cell, and static ones, in every macro iteration.
 The error is the worst of loss, magnetic power and voltage against full order, over the steps of that run.
 Our aims are 200 (2D) and 100 (3D) at full order, 1,000 and 2,500 reduced, and 2,000 and 5,000 for linear cells. The 2D nonlinear case depends most on the
-machine: each cell streams its own Cholesky factor from memory, and full cells are over half of a reduced run too, in its training and its check.
+machine, since each cell streams its own Cholesky factor from memory. Some runs at full order are only the start of the case, so their set-up weighs more.
 
 ${markdownTable(header, rows)}`;
 }
@@ -113,18 +114,19 @@ export function shortRun(): string {
     ];
   });
   return `The paper's 2D linear case misses our aim of 2,000 times GetDP, which here would be ${number((perStep * 128 * 240) / 2000)} s of CPU time. Most of its time does not depend on the steps:
-Node's start, set-up code that runs once and cold, and V8's threads, which optimise that code too late to gain from it. No function of the set-up takes more than 2 % of the run.
-V8's flags save a tenth at best, and would slow long runs. Times are in seconds.
+Node's start, set-up code that runs once and cold, and V8's threads, which optimise that code. Those alone take about all of that time, and no function of the set-up takes more than 2 % of the run.
+Starting Node with \`--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=100\` saves a seventh, but a program cannot safely set those flags for itself.
+Bundling the modules would save a twentieth. Times are in seconds.
 
 ${markdownTable(['Steps', 'Node and imports', 'Set-up', 'Time steps', 'Output', "V8's threads", 'CPU', 'Ratio'], rows)}`;
 }
 
 export function threads(): string {
-  const rows = Object.entries({ '2d': 1, '3d': 0.1 }).map(([dim, periods]) => {
+  const rows = Object.entries({ '2d': 2, '3d': 0.2 }).map(([dim, periods]) => {
     const set = { ...FULL_ORDER, 'time.periods': periods };
-    const [one, two] = ['1', '2'].map((count) =>
-      measure(config(`paper-${dim}-nonlinear.toml`), set, '--threads', count),
-    );
+    const file = config(`paper-${dim}-nonlinear.toml`);
+    const [one, two] = ['1', '2'].map((count) => measure(file, set, '--threads', count));
+    const [alone, paired] = [1, 2].map((copies) => sideBySide(copies, file, { ...set, 'time.periods': periods / 4 }));
     const { parallel, phases } = two.record;
     const shares = [
       1 - phases.waiting_s / two.wall,
@@ -137,6 +139,7 @@ export function threads(): string {
       number(one.wall),
       number(two.wall),
       `**${number(one.wall / two.wall)}**`,
+      number((2 * alone) / paired),
       ...shares.map((share) => `${Math.round(100 * share)} %`),
     ];
   });
@@ -146,11 +149,13 @@ export function threads(): string {
     '1 thread (s)',
     '2 threads (s)',
     'Speed-up',
+    'Two separate runs',
     'Set-up and rank 0',
     'Imbalance',
     'Slower cells',
   ];
-  return `Wall time of the whole process at full order. The aim is 1.8. The last three columns say what two threads lose: the share of the time outside the exchanges of the
+  return `Wall time of the whole process at full order. The aim is 1.8. "Two separate runs" is what this machine gains from solving two shorter copies of the case at once, each on one thread:
+they share nothing and never wait, so threads can do little better. The last three columns say what two threads lose: the share of the time outside the exchanges of the
 time loop, the wait for the slower thread, and the cells' extra time when two cores share the cache and the memory.\n\n${markdownTable(header, rows)}`;
 }
 
