@@ -12,7 +12,7 @@ export interface Cubature {
   readonly shapes: Float64Array;
 }
 
-/** Integrates b − μ0 h in one lane, into a vector or a dense matrix. This is the plain twin of `native/c/cubature.h`. */
+/** Integrates b − μ0 h in one lane, into a vector or a dense matrix. This is the plain twin of `native/c/cubature.h`, which sums the matrix in single precision. */
 export function integrateCubature(
   { dim, law, weights, shapes }: Cubature,
   x: Float64Array,

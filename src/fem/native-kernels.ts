@@ -11,6 +11,8 @@ const PADDING = 8 + 32;
 
 /** Of one sweep: see `solves.h`. */
 const MOST_VECTORS = 4;
+/** Points that `cubature.h` takes at a time. */
+const SPAN = 64;
 
 const layoutOf = (S: Supernodes): ArrayBufferView[] => [S.order, S.column, S.rows.start, S.rows.item, S.panel];
 
@@ -79,7 +81,19 @@ export function nativeKernels(table: KernelTable, align: NativeFunction, width: 
     solve: (z, S, L, r) => solveWith(L instanceof Float32Array ? table.solveRounded : table.solve, z, S, L, r),
     solveShared: (z, S, L, r) => solveWith(table.solveShared, z, S, L, r),
     integrateCubature({ dim, law, weights, shapes }, x, target) {
-      table.integrateCubature(dim, weights, shapes, law.chi, law.saturation, law.curve, x, ...outputsOf(target));
+      const room =
+        'K' in target ? [workSpace(Math.ceil((target.K.length + (SPAN / 2) * dim * (x.length / width)) / width))] : [];
+      table.integrateCubature(
+        dim,
+        weights,
+        shapes,
+        law.chi,
+        law.saturation,
+        law.curve,
+        x,
+        ...outputsOf(target),
+        ...room,
+      );
     },
     integrate({ dim, points, unknowns, shapes, geometry, slots }, law, x, target) {
       const arrays = [unknowns.start, unknowns.curlStart, unknowns.item, shapes, geometry, slots];

@@ -120,11 +120,11 @@ for (const backend of backends) {
     if (backend.name === 'reference') continue;
     test(`${title}: vector operations and integrals match their plain twins`, async (t) => {
       const [x, y, a, b] = [101, 101, 1, 1].map((count, k) => noise(kernels, count, k));
-      const compare = (count, act) => {
+      const compare = (count, act, tolerance = 1e-12) => {
         const [expected, actual] = [plain, kernels]
           .map((of) => [of, noise(kernels, count, 9)])
           .map(([of, out]) => act(of, out) ?? out);
-        below(t, distance(expected, actual), 1e-12);
+        below(t, distance(expected, actual), tolerance);
       };
       compare(1, (of) => of.dot(99, x, y));
       compare(101, (of, out) => void of.combine(out, a, x, b, y));
@@ -134,7 +134,7 @@ for (const backend of backends) {
         for (const [count, points, law] of [
           [3, 1, LAWS[0]],
           [23, 37, LAWS[0]],
-          [23, 37, LAWS[1]],
+          [23, 131, LAWS[1]],
         ]) {
           const weights = noise(backend.scalar, points, 1).map(Math.abs);
           const cubature = {
@@ -145,9 +145,11 @@ for (const backend of backends) {
           };
           const amplitudes = noise(kernels, count, 3).map((value) => 500 * value);
           compare(count, (of, flux) => void of.integrateCubature(cubature, amplitudes, { flux }));
+          // This tangent is summed in single precision. The residual above is not.
           compare(
             (count * (count + 1)) / 2,
             (of, K) => void of.integrateCubature(cubature, amplitudes, { K: K.fill(0) }),
+            1e-6,
           );
         }
 

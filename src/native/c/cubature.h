@@ -1,18 +1,61 @@
 // The magnetisation b − μ0 h of a reduced cell, and its tangent, summed over cubature points. See src/fem/cubature.ts.
 
-enum { GROUP = 4, SPAN = 32, LOW = VECTOR == 8 ? 4 : 3, HIGH = VECTOR == 8 ? 6 : 4 };
+enum { GROUP = 4, SPAN = 64, LOW = VECTOR == 8 ? 4 : 3, HIGH = VECTOR == 8 ? 6 : 4 };
+
+// The tangent is summed in single precision, two points at a time: a `pair` is [lane][point], and `Two` is [point].
+typedef union {
+  float at[2];
+  uint64_t pattern;
+} Two;
+
+INLINE pair in_every_lane(Two two) { return (pair)((bits){0} + two.pattern); }
+
+INLINE pair interleaved(lane first, lane second) {
+  pair both;
+  UNROLL for (int k = 0; k < WIDTH; k++) both[2 * k] = AT(first, k), both[2 * k + 1] = AT(second, k);
+  return both;
+}
 
 // Adds the rows [rows][size] of `shapes`, times `weighted` [rows][LOW], to `high` entries in LOW columns of K.
-INLINE void add_tile(const int high, lane *K, size_t size, size_t i, size_t j, const double *shapes, const lane *weighted,
+INLINE void add_tile(const int high, pair *K, size_t size, size_t i, size_t j, const Two *shapes, const pair *weighted,
                      size_t rows) {
-  lane sum[HIGH][LOW];
-  UNROLL for (int p = 0; p < high; p++) UNROLL for (int q = 0; q < LOW; q++) sum[p][q] = ZERO;
+  pair sum[HIGH][LOW];
+  UNROLL for (int p = 0; p < high; p++) UNROLL for (int q = 0; q < LOW; q++) sum[p][q] = (pair){0};
   for (size_t r = 0; r < rows; r++)
     UNROLL for (int p = 0; p < high; p++) UNROLL for (int q = 0; q < LOW; q++)
-      sum[p][q] += shapes[r * size + i + p] * weighted[r * LOW + q];
+      sum[p][q] += in_every_lane(shapes[r * size + i + p]) * weighted[r * LOW + q];
   UNROLL for (size_t q = 0; q < LOW; q++) {
-    lane *column = K + (j + q) * size - (j + q) * (j + q + 1) / 2;
+    pair *column = K + (j + q) * size - (j + q) * (j + q + 1) / 2;
     UNROLL for (size_t p = 0; p < (size_t)high; p++) if (i + p >= j + q) column[i + p] += sum[p][q];
+  }
+}
+
+// K += Σ vᵀ (μ I + γ n nᵀ) v over `span` points with the shape functions v. `shapes` is work space.
+INLINE void add_tangent(const int dim, pair *K, size_t size, size_t span, const double *v, Two *shapes, const lane *mu,
+                        const lane *gamma, const lane *n) {
+  const size_t count = (span + 1) / 2, length = dim * size;
+  pair mus[SPAN / 2], gammas[SPAN / 2], ns[SPAN / 2][3];
+  for (size_t p = 0; p < count; p++) {
+    const double *first = v + 2 * p * length, *second = 2 * p + 1 < span ? first + length : first;
+    for (size_t k = 0; k < length; k++) shapes[p * length + k].at[0] = first[k], shapes[p * length + k].at[1] = second[k];
+    mus[p] = interleaved(mu[2 * p], mu[2 * p + 1]), gammas[p] = interleaved(gamma[2 * p], gamma[2 * p + 1]);
+    UNROLL for (int a = 0; a < dim; a++) ns[p][a] = interleaved(n[2 * p * dim + a], n[(2 * p + 1) * dim + a]);
+  }
+  for (size_t j = 0; j < size; j += LOW) {
+    pair weighted[SPAN / 2 * 3 * LOW];
+    for (size_t p = 0; p < count; p++)
+      UNROLL for (size_t q = 0; q < LOW; q++) {
+        const Two *shape = shapes + p * length + (j + q < size ? j + q : j);
+        pair along = {0};
+        UNROLL for (int a = 0; a < dim; a++) along += in_every_lane(shape[a * size]) * ns[p][a];
+        along *= gammas[p];
+        UNROLL for (int a = 0; a < dim; a++)
+          weighted[(p * dim + a) * LOW + q] = in_every_lane(shape[a * size]) * mus[p] + along * ns[p][a];
+      }
+    size_t i = j;
+    for (; i + HIGH <= size; i += HIGH) add_tile(HIGH, K, size, i, j, shapes, weighted, count * dim);
+    for (; i + 2 <= size; i += 2) add_tile(2, K, size, i, j, shapes, weighted, count * dim);
+    if (i < size) add_tile(1, K, size, i, j, shapes, weighted, count * dim);
   }
 }
 
@@ -22,11 +65,17 @@ INLINE void integrate_points(const int dim, const Argument *in) {
   const Law law = law_of(in + 3, in + 4, in + 5);
   const lane *restrict x = in[6].data;
   lane *restrict flux = in[7].data, *restrict K = in[8].data;
+  // Work space: the tangent's sums, and then SPAN / 2 × dim × size shape functions.
+  pair *sums = in[9].data;
+  const size_t entries = K ? size * (size + 1) / 2 : 0;
+  for (size_t p = 0; p < entries; p++) sums[p] = (pair){0};
+  // The entries of modes are about 1, and those of H about μ0 times a volume. This centres both in the range of a float.
+  const double scale = K && count > 0 ? 1e3 / __builtin_sqrt(__builtin_fabs(weights[0]) + 1e-60) : 1;
 
   for (size_t first = 0; first < count; first += SPAN) {
     const size_t span = count - first < SPAN ? count - first : SPAN;
     const double *shapes = (const double *)in[2].data + first * dim * size;
-    lane h[SPAN * 3], mu[SPAN], gamma[SPAN];
+    lane direction[SPAN * 3], mu[SPAN], gamma[SPAN];
     for (size_t group = 0; group < span; group += GROUP) {
       // Points past the end repeat the last, with no weight.
       const double *row[GROUP];
@@ -43,8 +92,13 @@ INLINE void integrate_points(const int dim, const Argument *in) {
       respond(&law, GROUP, square, mu + group, gamma + group);
       UNROLL for (size_t p = 0; p < GROUP; p++) {
         const double weight = group + p < span ? weights[first + group + p] : 0;
-        mu[group + p] *= weight, gamma[group + p] *= weight;
-        UNROLL for (int a = 0; a < dim; a++) h[(group + p) * dim + a] = field[p][a], field[p][a] *= mu[group + p];
+        mu[group + p] *= scale * weight;
+        if (K) {
+          lane strength;
+          const lane inverse = inverse_root(square[p], &strength);
+          gamma[group + p] *= scale * weight * square[p];
+          UNROLL for (int a = 0; a < dim; a++) direction[(group + p) * dim + a] = inverse * field[p][a];
+        } else UNROLL for (int a = 0; a < dim; a++) field[p][a] *= mu[group + p];
       }
       for (size_t i = 0; flux && i < size; i++) {
         lane sum = flux[i];
@@ -53,21 +107,12 @@ INLINE void integrate_points(const int dim, const Argument *in) {
       }
     }
 
-    for (size_t j = 0; K && j < size; j += LOW) {
-      lane weighted[SPAN * 3 * LOW];  // (μ I + γ h hᵀ) times the shape functions of LOW columns
-      for (size_t p = 0; p < span; p++)
-        UNROLL for (size_t q = 0; q < LOW; q++) {
-          const double *v = shapes + p * dim * size + (j + q < size ? j + q : j);
-          lane along = ZERO;
-          UNROLL for (int a = 0; a < dim; a++) along += v[a * size] * h[p * dim + a];
-          along *= gamma[p];
-          UNROLL for (int a = 0; a < dim; a++) weighted[(p * dim + a) * LOW + q] = v[a * size] * mu[p] + along * h[p * dim + a];
-        }
-      size_t i = j;
-      for (; i + HIGH <= size; i += HIGH) add_tile(HIGH, K, size, i, j, shapes, weighted, span * dim);
-      for (; i + 2 <= size; i += 2) add_tile(2, K, size, i, j, shapes, weighted, span * dim);
-      if (i < size) add_tile(1, K, size, i, j, shapes, weighted, span * dim);
-    }
+    if (K) add_tangent(dim, sums, size, span, shapes, (Two *)(sums + entries), mu, gamma, direction);
+  }
+  for (size_t p = 0; p < entries; p++) {
+    lane sum;
+    UNROLL for (int k = 0; k < WIDTH; k++) AT(sum, k) = sums[p][2 * k] + sums[p][2 * k + 1];
+    K[p] += sum * (1 / scale);
   }
 }
 

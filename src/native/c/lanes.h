@@ -48,6 +48,9 @@ typedef float rounded __attribute__((vector_size(4 * WIDTH), aligned(4)));
 #endif
 #endif
 
+// Two lanes in single precision, in the room of one.
+typedef float pair __attribute__((vector_size(8 * WIDTH), aligned(4)));
+
 #define ZERO ((lane){0})
 #define AT(value, k) (((double *)&(value))[k])
 

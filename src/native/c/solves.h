@@ -17,8 +17,7 @@ enum { MOST_VECTORS = 4, AHEAD = 8192 };
 #define NAME(name) name##_rounded
 #include "sweeps.h"
 
-// Two right-hand sides in single precision fill one register.
-typedef float pair __attribute__((vector_size(8 * WIDTH), aligned(4)));
+// Two right-hand sides fill one register.
 #define READ(entry) entry
 #define ENTRY float
 #define VALUE pair
