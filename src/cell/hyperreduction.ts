@@ -2,12 +2,14 @@ import type { Backend } from '../fem/backend.js';
 import { makeBlock, type Block } from '../fem/block.js';
 import type { Cubature } from '../fem/cubature.js';
 import { evaluateShapes } from '../fem/integrate.js';
-import type { MaterialRegion, Operators } from '../fem/operators.js';
-import { addScaled, fromRows, matrix, rowOf, rowsOf, transpose, type Matrix } from '../linalg/dense.js';
+import type { MaterialRegion } from '../fem/operators.js';
+import { addScaled, dot, fromRows, matrix, rowOf, rowsOf, transpose, type Matrix } from '../linalg/dense.js';
 import { decompose } from '../linalg/pod.js';
+import { makeLists } from '../linalg/sparse.js';
 import { makeLaw, MU_0, permeability, type Law } from '../materials/law.js';
 import { inSpatialOrder } from '../mesh/mesh.js';
 import type { Snapshot } from './basis.js';
+import type { FieldAlgebra } from './field-algebra.js';
 import { selectPoints } from './point-selection.js';
 
 const CANDIDATES = 4000;
@@ -19,20 +21,33 @@ function sample(block: Block): { count: number; valuesOf: (x: Float64Array) => F
   const { dim, points, unknowns } = block;
   const all = unknowns.curlStart.length * points;
   const count = Math.min(all, CANDIDATES);
-  const samples = Array.from({ length: count }, (_, k) => {
-    const point = Math.floor((k * all) / count);
-    const e = Math.floor(point / points);
-    const indices = unknowns.item.subarray(unknowns.start[e], unknowns.start[e + 1]);
-    const shapes = new Float64Array(3 * indices.length);
-    evaluateShapes(block, e, point % points, shapes);
-    return { indices, shapes };
+  // The unknowns at each point, and beside them their shape functions as [unknown][3].
+  const places = Int32Array.from({ length: count }, (_, k) => Math.floor((k * all) / count));
+  const { start, item } = makeLists(count, (add) => {
+    places.forEach((point, k) => {
+      const e = Math.floor(point / points);
+      for (let i = unknowns.start[e]; i < unknowns.start[e + 1]; i++) add(k, unknowns.item[i]);
+    });
   });
+  const shapes = new Float64Array(3 * item.length);
+  places.forEach((point, k) =>
+    evaluateShapes(block, Math.floor(point / points), point % points, shapes.subarray(3 * start[k])),
+  );
   const valuesOf = (x: Float64Array): Float64Array => {
     const h = new Float64Array(count * dim);
     for (let p = 0; p < count; p++) {
-      const { indices, shapes } = samples[p];
-      for (let i = 0; i < indices.length; i++)
-        for (let a = 0; a < dim; a++) h[p * dim + a] += shapes[3 * i + a] * x[indices[i]];
+      let hx = 0,
+        hy = 0,
+        hz = 0;
+      for (let i = start[p]; i < start[p + 1]; i++) {
+        const value = x[item[i]];
+        hx += shapes[3 * i] * value;
+        hy += shapes[3 * i + 1] * value;
+        hz += shapes[3 * i + 2] * value;
+      }
+      h[p * dim] = hx;
+      h[p * dim + 1] = hy;
+      if (dim === 3) h[p * dim + 2] = hz;
     }
     return h;
   };
@@ -54,12 +69,13 @@ function magnetise(law: Law, dim: number, h: Float64Array): Float64Array {
 /** A cubature for one nonlinear region that integrates the snapshots' steps of b − μ0 h against the basis. */
 export function fitCubature(
   { scalar, dense }: Backend,
-  { space, pattern, size }: Operators,
+  algebra: FieldAlgebra,
   { elements, material: { law } }: MaterialRegion,
   basis: Matrix,
   snapshots: readonly Snapshot[],
   tolerance: number,
 ): Cubature {
+  const { space, pattern, size } = algebra.operators;
   const block = makeBlock(space, pattern, inSpatialOrder(space.domain.topology.mesh, elements), 1);
   const { dim } = block;
   const { count, valuesOf } = sample(block);
@@ -73,20 +89,10 @@ export function fitCubature(
     const flux = new Float64Array(size);
     // Both laws are odd, so the opposite field subtracts.
     scalar.integrate(block, law, after, { flux });
-    scalar.integrate(
-      block,
-      law,
-      before.map((x) => -x),
-      { flux },
-    );
-    scalar.integrate(
-      block,
-      makeLaw(1),
-      before.map((x, i) => x - after[i]),
-      { flux },
-    );
-    const scale = weight / Math.sqrt(values.reduce((sum, value) => sum + value * value, 1e-300));
-    return { values: values.map((value) => value * scale), flux: flux.map((value) => value * scale) };
+    scalar.integrate(block, law, algebra.update(before.slice(), -1), { flux });
+    scalar.integrate(block, makeLaw(1), algebra.update(before.slice(), 1, -1, after), { flux });
+    const scale = weight / Math.sqrt(dot(values, values) + 1e-300);
+    return { values: algebra.update(values, scale), flux: algebra.update(flux, scale) };
   });
   const stepValues = fromRows(
     steps.map(({ values }) => values),
@@ -106,7 +112,7 @@ export function fitCubature(
 
   // Against orthonormal test functions, an error in the integrals is the error that it causes in b.
   const shapes = fromRows(rowsOf(basis).map(valuesOf), count * dim);
-  const lengths = rowsOf(shapes).map((row) => Math.sqrt(row.reduce((sum, value) => sum + value * value, 1e-300)));
+  const lengths = rowsOf(shapes).map((row) => Math.sqrt(dot(row, row) + 1e-300));
   const gram = dense.products(shapes, shapes);
   const correlations = matrix(
     basis.rows,

@@ -22,9 +22,9 @@ const SHARES = {
 };
 
 /** A step at full order takes as long as so many multiply–adds of a reduced tangent for each unknown, by measurement. */
-const FULL_COST = { 2: 6000, 3: 24_000 };
+const FULL_COST = { 2: 9000, 3: 36_000 };
 /** A tangent of fewer takes so little time that the model is kept however small its cell. */
-const CHEAP = 1e7;
+const CHEAP = 1.5e7;
 /** No cubature has been seen to need fewer. */
 const POINTS_PER_MODE = 4;
 
@@ -70,7 +70,7 @@ export function reduceNonlinearCell(
   const { M, C } = linearised(() => makeLaw(1)).total;
   const cubatures = cell.regions
     .filter(({ material }) => !isLinear(material.law))
-    .map((region) => fitCubature(backend, algebra.operators, region, basis, snapshots, shares.cubature * tolerance));
+    .map((region) => fitCubature(backend, algebra, region, basis, snapshots, shares.cubature * tolerance));
   if (!pays(cubatures.reduce((sum, { weights }) => sum + weights.length, 0))) return undefined;
   const model = {
     dim,

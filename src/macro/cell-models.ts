@@ -17,7 +17,7 @@ import {
   type Model,
 } from './model.js';
 import { collectSnapshots, type Trainer } from './training.js';
-import { isPeriodic } from './waveform.js';
+import { alternates, isPeriodic } from './waveform.js';
 
 /** How a composite's cells are solved. With neither model, at full order. */
 export interface Choice {
@@ -44,6 +44,8 @@ const TRAININGS = [
 
 /** Periods in which a bias builds up under a voltage, as far as the first training goes. */
 const SETTLING = 6;
+/** Laws are odd, so opposite fields teach nothing new. This much of a period goes from peak to peak, clear of the start. */
+const PEAK_TO_PEAK = 0.75;
 
 /** Chooses and builds the model of each composite's cell. */
 export class CellModels implements Trainer {
@@ -128,7 +130,10 @@ export class CellModels implements Trainer {
     this.notify(`Training a reduced model of "${composite.name}".`);
     const underVoltage = isUnderVoltage(this.model);
     const periodic = drivesOf(subject).every((drive) => isPeriodic(drive, time.frequency));
-    const periods = periodic ? Math.max(underVoltage ? SETTLING : 1, reached * time.frequency + 0.5) : Infinity;
+    const mirrored = choice.trainings === 1 && drivesOf(subject).every((drive) => alternates(drive, time.frequency));
+    const periods = periodic
+      ? Math.max(underVoltage ? SETTLING : mirrored ? PEAK_TO_PEAK : 1, reached * time.frequency + 0.5)
+      : Infinity;
     try {
       const snapshots = await collectSnapshots(this, composite, plan.cells, periods / time.frequency);
       const { reduceNonlinearCell } = await import('../cell/nonlinear-reduction.js');

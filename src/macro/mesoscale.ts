@@ -3,7 +3,7 @@ import { ConvergenceError } from '../errors.js';
 import type { Powers } from '../fem/problem.js';
 import { CHUNK, DistributedCells, type SavedCells } from '../ranks/distributed-cells.js';
 import type { CellModels } from './cell-models.js';
-import { cellsOf, cellTolerance, dimensionOf, type Composite } from './model.js';
+import { cellsOf, cellTolerance, dimensionOf, slackOf, type Composite } from './model.js';
 import { Monitor, type Errors, type SavedMonitor } from './monitor.js';
 import { stepsPerPeriod } from './time-grid.js';
 
@@ -79,7 +79,8 @@ export class Mesoscale implements CellSet {
     if (!this.last) return;
     const request = { ...this.last[0], accuracy, newStep: false, wantTangent: false, final: true };
     if (this.models.model.settings.cellModel === 'static') await this.cells.solve(request);
-    for (const monitor of this.monitors.values()) await monitor.solve(request);
+    const rougher = { ...request, accuracy: accuracy * slackOf(this.models.model) };
+    for (const monitor of this.monitors.values()) await monitor.solve(rougher);
   }
 
   /** @throws ToleranceMissed */

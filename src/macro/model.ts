@@ -111,3 +111,6 @@ export const isUnderVoltage = ({ subject }: Model): boolean =>
 
 /** The error allowed in reduced cells. A voltage imposes B, so an error in B goes to H, and saturation magnifies it. */
 export const cellTolerance = (model: Model): number => model.reductionTolerance / (isUnderVoltage(model) ? 3 : 1);
+
+/** Full cells that train or check reduced ones need only be a hundred times as good. This factor loosens their tolerance. */
+export const slackOf = (model: Model): number => Math.max(1, cellTolerance(model) / 100 / model.settings.tolerance);

@@ -6,7 +6,7 @@ import { levelsOf, strideOf } from '../fem/stride.js';
 import { MU_0 } from '../materials/law.js';
 import { DistributedCells } from '../ranks/distributed-cells.js';
 import type { Ranks } from '../ranks/ranks.js';
-import { cellsOf, dimensionOf, type Composite, type Model } from './model.js';
+import { cellsOf, dimensionOf, slackOf, type Composite, type Model } from './model.js';
 import { mostUnlike, PilotCells, STRENGTHS, type Curve } from './pilot.js';
 import { simulationOf } from './simulation.js';
 import { timeLoop } from './time-loop.js';
@@ -118,7 +118,12 @@ export async function collectSnapshots(
     let earlier: readonly Float64Array[] = [];
     for (const [step, request] of steps.entries()) {
       trainer.signal?.throwIfAborted();
-      await cells.solve({ ...request, newStep: true, accuracy: settings.tolerance, wantTangent: false });
+      await cells.solve({
+        ...request,
+        newStep: true,
+        accuracy: settings.tolerance * slackOf(trainer.model),
+        wantTangent: false,
+      });
       const { joule } = await cells.accept();
       const states = (await cells.save()).states.map((state) =>
         state.subarray(-state.length / levelsOf(settings.integrator)),

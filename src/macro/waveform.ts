@@ -105,6 +105,10 @@ export function isPeriodic(wave: Waveform, frequency: number): boolean {
   return wave.repeats && Math.abs(repeats - Math.round(repeats)) < 1e-6 * repeats;
 }
 
+/** Each half period is the opposite of the one before. Only sines are recognised. */
+export const alternates = (wave: Waveform, frequency: number): boolean =>
+  !('times' in wave) && wave.offset === 0 && (wave.amplitude === 0 || wave.frequency === frequency);
+
 /** The corners after t = 0, in order, for steps of about `dt`. There may be no end to them. */
 export function* cornersOf(wave: Waveform, dt: number): Generator<Corner> {
   if (!('times' in wave)) return;

@@ -54,6 +54,11 @@ for (const [name, file, set] of [
   ['a bias', FLAT, { [CURRENT]: sine(100, { offset: 400 }), 'time.periods': 2 }],
   ['a step', SOLID, { [CURRENT]: sine(0, { offset: 500 }), 'time.frequency': 1e7 }],
   ['ten times the current', SOLID, { [CURRENT]: sine(5000), 'time.periods': 0.75 }],
+  [
+    'a cosine, of which training sees part of a period',
+    FLAT,
+    { [CURRENT]: sine(1000, { phase_deg: 90 }), 'time.periods': 1.5 },
+  ],
   ['mains frequency', FLAT, { 'time.frequency': 50 }],
   [
     'rings',
