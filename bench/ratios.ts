@@ -92,6 +92,8 @@ ${STEPS} steps. This flatters GetDP: the paper's algorithm solves that cell, and
 The error is the worst of loss, magnetic power and voltage against full order, over the steps of that run.
 Our aims are 200 (2D) and 100 (3D) at full order, 1,000 and 2,500 reduced, and 2,000 and 5,000 for linear cells. The 2D nonlinear case depends most on the
 machine, since each cell streams its own Cholesky factor from memory. Some runs at full order are only the start of the case, so their set-up weighs more.
+In a profile of the reduced 2D case, a third of the time goes to full cells, for the training and the check, and a quarter to reduced cells. The basis with its
+cubature and the macro problem take a tenth each, and V8's compiler and collector a seventh.
 
 ${markdownTable(header, rows)}`;
 }
