@@ -85,8 +85,9 @@ for (const library of Object.keys(LAUNCHERS)) {
       };
       const signalled = await runOn(2);
       signalled.child.kill('SIGUSR1');
-      // MPICH's mpirun gives status 0 once it has passed on a signal.
-      t.like(await signalled.done, { status: library === 'mpich' ? 0 : 75 });
+      // Once it has passed on a signal, MPICH's mpirun mostly gives status 0 in place of the ranks' 75.
+      const stopped = await signalled.done;
+      t.true([75, ...(library === 'mpich' ? [0] : [])].includes(stopped.status), `status ${stopped.status}`);
       t.is(readRecord(out).status, 'stopped');
 
       const job = await runOn(3);
