@@ -3,7 +3,6 @@ import { Problem, type Powers } from '../fem/problem.js';
 import { relaxedNewton } from '../fem/relaxed-newton.js';
 import { levelsOf } from '../fem/stride.js';
 import type { Workspace } from '../fem/workspace.js';
-import { lanesOf } from '../linalg/kernels.js';
 import { Breakdown } from '../linalg/solver.js';
 import { CellFailure, emptyUpscale, hardest, type Downscale, type LocalCells, type Upscale } from './cell-set.js';
 import type { SolverSettings } from './model.js';
@@ -88,8 +87,9 @@ export class NewtonCells implements LocalCells {
     const { scheme, maxIterations, paper } = this.settings;
     try {
       if (newStep) await problem.begin(request);
-      const none = lanesOf(cells.length, 0);
-      problem.drive(Array.from({ length: this.dim }, (_, a) => none.map((_, lane) => H[cells[lane] * this.dim + a])));
+      problem.drive(
+        Array.from({ length: this.dim }, (_, a) => Float64Array.from(cells, (cell) => H[cell * this.dim + a])),
+      );
       return await (scheme === 'paper'
         ? relaxedNewton(problem, { residual: paper.cellResidual, increment: 1e-10, powers: 0 }, maxIterations)
         : newton(problem, accuracy, maxIterations));
