@@ -49,13 +49,7 @@ function header(site: Site, name: string, options: readonly string[]): string[] 
     '--open-mode=append',
     ...options,
   ];
-  return [
-    ['#!/bin/bash', ...shellFlags(site)].join(' '),
-    ...all.map((option) => `#SBATCH ${option}`),
-    '',
-    ...environment(site),
-    '',
-  ];
+  return [['#!/bin/bash', ...shellFlags(site)].join(' '), ...all.map((option) => `#SBATCH ${option}`)];
 }
 
 export interface RunJob {
@@ -82,23 +76,31 @@ export function runScript({ name, file, out, set, ranks, megabytesPerCpu, site }
     `--time=${site.time}`,
     `--signal=B:USR1@${lead}`,
     '--requeue',
-
     ...site.options,
   ];
   return `${header(site, name, options).join('\n')}
+
+# Ahead of the time limit SLURM signals this script. If that is during the set-up, the run makes one step and stops.
+late=
+trap 'late=1' USR1
+
+${environment(site).join('\n')}
+
 case=${quote(resolve(file))}
 out=${quote(resolve(out))}
 
-# Ahead of the time limit SLURM signals this script. The ranks then take a checkpoint and stop.
+# From here on the signal goes to the ranks, which take a checkpoint and stop.
 trap 'kill -USR1 "$launcher"' USR1
 ${line(site.launcher)} ${line(mesoflux('run'))} \\
-  "$case" --out "$out" ${line(['--resume', ...setFlags(set)])} &
+  "$case" --out "$out" ${line(['--resume', ...setFlags(set)])} \${late:+--max-wall=1s} &
 launcher=$!
 # A signal interrupts wait, so wait again until the launcher has ended.
 while wait "$launcher"; status=$?; kill -0 "$launcher" 2>/dev/null; do :; done
 
-# Launchers do not all pass on exit status 75, so ask the run's record. A cancelled job is not requeued.
-if grep -qs '^  "status": "stopped"' "$out/run.json" && [ "$out/run.json" -nt "$0" ] &&
+# Launchers do not all pass on exit status 75, so ask the run's record. With 138 the signal ended a launcher that
+# was still starting. A cancelled job is not requeued.
+stopped() { grep -qs '^  "status": "stopped"' "$out/run.json" && [ "$out/run.json" -nt "$0" ]; }
+if { stopped || [ "$status" = 138 ]; } &&
   [ "$(squeue -h -j "$SLURM_JOB_ID" -o %T)" = RUNNING ] && [ "\${SLURM_RESTART_COUNT:-0}" -lt ${site.max_requeues} ]; then
   trap '' TERM
   scontrol requeue "$SLURM_JOB_ID" && scontrol update JobId="$SLURM_JOB_ID" StartTime=now
@@ -109,5 +111,6 @@ exit "$status"
 
 export function collectScript(site: Site, name: string, folder: string): string {
   const options = ['--ntasks=1', '--mem-per-cpu=1000M', '--time=0:10:00', ...site.options];
-  return `${header(site, name, options).join('\n')}\n${line(mesoflux('campaign', 'collect', resolve(folder)))}\n`;
+  const collect = line(mesoflux('campaign', 'collect', resolve(folder)));
+  return [...header(site, name, options), '', ...environment(site), collect, ''].join('\n');
 }

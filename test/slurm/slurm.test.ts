@@ -150,6 +150,25 @@ withSlurm('a job under srun is signalled, requeued and completed, with either MP
   }
 });
 
+withSlurm('a job that is signalled before its ranks have started is requeued and completed', async (t, slurm) => {
+  const signal = '[ -z "${SLURM_JOB_ID:-}" ] || [ -n "${SLURM_RESTART_COUNT:-}" ] || kill -USR1 $$';
+  const attempt = async (profile, expected) => {
+    const out = scratch();
+    const site = writeScratch('site.toml', stringify({ version: 1, ...profile }));
+    const { status, stderr } = await mesoflux([
+      ...['submit', CASE, '--site', site, '--ranks', '1', '--out', out, '--wait'],
+      ...setting({ 'time.periods': 0.1 }),
+    ]);
+    t.is(status, 0, stderr);
+    t.regex(slurm('scontrol', 'show', 'job', jobOf(out)), /JobState=COMPLETED.*Restarts=1/s);
+    t.regex(readFileSync(join(out, 'slurm.log'), 'utf8'), expected);
+  };
+  await Promise.all([
+    attempt({ setup: [signal] }, /Resuming after step 1\b.*Solved/s),
+    attempt({ launcher: ['sh', '-c', `${signal}; exec "$@"`, 'sh'] }, /Solved/),
+  ]);
+});
+
 withSlurm('a cancelled job stays cancelled, and one that does not converge says so', async (t, slurm) => {
   const submit = (out, set) =>
     start(command('submit', CASE, '--site', 'local', '--ranks', '2', '--out', out, '--wait', ...setting(set)));
@@ -246,16 +265,17 @@ withSlurm('a campaign collects itself, shows failures, redoes only those, and ch
 
 withSlurm('a run that meets its time limit shows as a timeout, also after SLURM forgets it', async (t, slurm) => {
   const out = scratch();
-  const site = writeScratch('site.toml', 'version = 1\nsetup = [\'[ -z "${SLURM_JOB_ID:-}" ] || sleep 600\']\n');
+  const run = join(out, 'ranks-2-repeat-1');
+  const log = join(run, 'slurm.log');
+  const setup = ['[ -z "${SLURM_JOB_ID:-}" ] || { echo started; sleep 600; }'];
+  const site = writeScratch('site.toml', stringify({ version: 1, setup }));
   const file = writeScratch('slow.toml', stringify({ version: 1, kind: 'weak', case: CASE, site, ranks: [2] }));
   t.like(await mesoflux(['campaign', 'submit', file, '--out', out]), { status: 0 });
-  await until(() => slurm('squeue', '-h', '-j', '1', '-o', '%T') === 'RUNNING\n');
+  await until(() => existsSync(log) && readFileSync(log, 'utf8').includes('started'));
   slurm('scontrol', 'update', 'JobId=1', 'EndTime=now');
   await until(() => slurm('squeue', '-h', '-t', 'all', '-j', '1', '-o', '%T') === 'TIMEOUT\n');
   t.regex((await mesoflux(['campaign', 'status', out])).stdout, / timeout/);
 
-  const run = join(out, 'ranks-2-repeat-1');
-  const log = join(run, 'slurm.log');
   writeFileSync(log, readFileSync(log, 'utf8').replace('JOB 1 ON', 'JOB 99 ON'));
   writeFileSync(join(run, 'job.json'), '{"version":1,"job":"99"}');
   t.regex((await mesoflux(['campaign', 'status', out])).stdout, / timeout/);
