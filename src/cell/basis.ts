@@ -1,4 +1,4 @@
-import { fromRows, matrix, rowsOf, transpose, type DenseKernels, type Matrix } from '../linalg/dense.js';
+import { fromRows, matrix, rowOf, rowsOf, transpose, type DenseKernels, type Matrix } from '../linalg/dense.js';
 import { decompose } from '../linalg/pod.js';
 import type { SparseMatrix } from '../linalg/sparse.js';
 import type { FieldAlgebra } from './field-algebra.js';
@@ -14,27 +14,34 @@ export interface Snapshot {
 /** Of one kind. A cell that needs more is seldom faster reduced. */
 const MOST_MODES = 160;
 
-/** The leading modes of some fields in the inner product A, whose rows outside first … end − 1 play no part. */
+/** Writes the field of a snapshot, and gives the square of the norm by which to divide it. */
+type FieldOf = (snapshot: Snapshot, field: Float64Array) => number;
+
+/** The leading modes of the snapshots' fields in the inner product A, whose rows outside first … end − 1 play no part. */
 function modesOf(
   dense: DenseKernels,
   algebra: FieldAlgebra,
-  fields: Float64Array[],
+  snapshots: readonly Snapshot[],
+  fieldOf: FieldOf,
   A: SparseMatrix,
   [first, end]: number[],
   tolerance: number,
   total?: number,
 ): Matrix {
-  const part = (rows: Float64Array[]): Matrix =>
-    fromRows(
-      rows.map((row) => row.subarray(first)),
-      end - first,
-    );
-  const X = part(fields);
-  const gram = dense.products(X, part(fields.map((field) => algebra.times(A, field))));
-  const modes = dense.products(decompose(dense, gram, tolerance, MOST_MODES, total).combinations, transpose(X));
-  return matrix(modes.rows, algebra.operators.size, (k, i) =>
-    i >= first && i < end ? modes.data[k * modes.columns + i - first] : 0,
-  );
+  const { size } = algebra.operators;
+  const [field, image] = [0, 1].map(() => new Float64Array(size));
+  const [X, AX] = [0, 1].map(() => matrix(snapshots.length, end - first));
+  snapshots.forEach((snapshot, k) => {
+    const square = fieldOf(snapshot, field);
+    if (!(square > 0)) return;
+    algebra.update(field, snapshot.weight / Math.sqrt(square));
+    rowOf(X, k).set(field.subarray(first, end));
+    rowOf(AX, k).set(algebra.times(A, field, image).subarray(first, end));
+  });
+  const { combinations } = decompose(dense, dense.products(X, AX), tolerance, MOST_MODES, total);
+  const modes = matrix(combinations.rows, size);
+  rowsOf(dense.products(combinations, transpose(X))).forEach((mode, k) => rowOf(modes, k).set(mode, first));
+  return modes;
 }
 
 /**
@@ -56,20 +63,39 @@ export function reducedBasis(
     space,
     total: { M, C },
   } = algebra.operators;
-  const scaled = (field: Float64Array, square: number, weight: number): Float64Array[] =>
-    square > 0 ? [algebra.update(field, weight / Math.sqrt(square))] : [];
-  const gradients = snapshots.flatMap(({ before, after, weight }) => {
-    const step = algebra.update(after.slice(), 1, -1, before);
-    const flux = algebra.times(M, step);
-    return scaled(algebra.gradientOf(flux), algebra.dot(step, flux), weight);
-  });
-  const currents = snapshots.flatMap(({ after, weight }) =>
-    scaled(after.slice(), algebra.dot(after, algebra.times(C, after)), weight),
-  );
+  const image = new Float64Array(size);
+  const gradient: FieldOf = ({ before, after }, field) => {
+    field.set(after);
+    const flux = algebra.times(M, algebra.update(field, 1, -1, before), image);
+    const square = algebra.dot(field, flux);
+    algebra.gradientOf(flux, field);
+    return square;
+  };
+  const current: FieldOf = ({ after }, field) => {
+    field.set(after);
+    return algebra.dot(after, algebra.times(C, after, image));
+  };
   const total = snapshots.reduce((sum, { weight }) => sum + weight ** 2, 0);
 
-  const gradientModes = modesOf(dense, algebra, gradients, M, [0, space.potentialCount], tolerances.gradients, total);
-  const currentModes = modesOf(dense, algebra, currents, C, [space.potentialCount, free], tolerances.currents);
+  const gradientModes = modesOf(
+    dense,
+    algebra,
+    snapshots,
+    gradient,
+    M,
+    [0, space.potentialCount],
+    tolerances.gradients,
+    total,
+  );
+  const currentModes = modesOf(
+    dense,
+    algebra,
+    snapshots,
+    current,
+    C,
+    [space.potentialCount, free],
+    tolerances.currents,
+  );
   return fromRows(
     [...rowsOf(gradientModes), ...rowsOf(currentModes).map((mode) => algebra.removeGradient(mode)), ...algebra.statics],
     size,

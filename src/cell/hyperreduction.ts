@@ -3,7 +3,7 @@ import { makeBlock, type Block } from '../fem/block.js';
 import type { Cubature } from '../fem/cubature.js';
 import { evaluateShapes } from '../fem/integrate.js';
 import type { MaterialRegion } from '../fem/operators.js';
-import { addScaled, dot, fromRows, matrix, rowOf, rowsOf, transpose, type Matrix } from '../linalg/dense.js';
+import { dot, fromRows, matrix, rowOf, rowsOf, transpose, type Matrix } from '../linalg/dense.js';
 import { decompose } from '../linalg/pod.js';
 import { makeLists } from '../linalg/sparse.js';
 import { makeLaw, MU_0, permeability, type Law } from '../materials/law.js';
@@ -16,8 +16,8 @@ const CANDIDATES = 4000;
 const MOST_POINTS = 2000;
 const MOST_SNAPSHOTS = 400;
 
-/** Evenly spread points of a block, and a function that gives a field's values there as [point][dim]. */
-function sample(block: Block): { count: number; valuesOf: (x: Float64Array) => Float64Array } {
+/** Evenly spread points of a block, and a function that writes a field's values there into h, as [point][dim]. */
+function sample(block: Block): { count: number; valuesOf: (x: Float64Array, h: Float64Array) => Float64Array } {
   const { dim, points, unknowns } = block;
   const all = unknowns.curlStart.length * points;
   const count = Math.min(all, CANDIDATES);
@@ -33,8 +33,7 @@ function sample(block: Block): { count: number; valuesOf: (x: Float64Array) => F
   places.forEach((point, k) =>
     evaluateShapes(block, Math.floor(point / points), point % points, shapes.subarray(3 * start[k])),
   );
-  const valuesOf = (x: Float64Array): Float64Array => {
-    const h = new Float64Array(count * dim);
+  const valuesOf = (x: Float64Array, h: Float64Array): Float64Array => {
     for (let p = 0; p < count; p++) {
       let hx = 0,
         hy = 0,
@@ -82,36 +81,33 @@ export function fitCubature(
 
   // Each step is scaled to its weight: at the candidates, and in its exact integrals against the mesh's functions.
   const stride = Math.max(1, snapshots.length / MOST_SNAPSHOTS);
-  const steps = Array.from({ length: Math.floor(snapshots.length / stride) }, (_, k) => {
+  const steps = Math.floor(snapshots.length / stride);
+  const [stepValues, stepFluxes] = [matrix(steps, count * dim), matrix(steps, size)];
+  const [earlier, field] = [new Float64Array(count * dim), new Float64Array(size)];
+  for (let k = 0; k < steps; k++) {
     const { before, after, weight } = snapshots[Math.floor(k * stride)];
-    const values = magnetise(law, dim, valuesOf(after));
-    addScaled(values, -1, magnetise(law, dim, valuesOf(before)));
-    const flux = new Float64Array(size);
+    const values = magnetise(law, dim, valuesOf(after, rowOf(stepValues, k)));
+    algebra.update(values, 1, -1, magnetise(law, dim, valuesOf(before, earlier)));
+    const flux = rowOf(stepFluxes, k);
+    field.set(before);
     // Both laws are odd, so the opposite field subtracts.
     scalar.integrate(block, law, after, { flux });
-    scalar.integrate(block, law, algebra.update(before.slice(), -1), { flux });
-    scalar.integrate(block, makeLaw(1), algebra.update(before.slice(), 1, -1, after), { flux });
+    scalar.integrate(block, law, algebra.update(field, -1), { flux });
+    scalar.integrate(block, makeLaw(1), algebra.update(field, -1, -1, after), { flux });
     const scale = weight / Math.sqrt(dot(values, values) + 1e-300);
-    return { values: algebra.update(values, scale), flux: algebra.update(flux, scale) };
-  });
-  const stepValues = fromRows(
-    steps.map(({ values }) => values),
-    count * dim,
-  );
+    for (const row of [values, flux]) algebra.update(row, scale);
+  }
   const { combinations, weights: importance } = decompose(
     dense,
     dense.products(stepValues, stepValues),
     tolerance / 2,
     200,
   );
-  const mixture = matrix(
-    combinations.rows,
-    steps.length,
-    (k, s) => importance[k] * combinations.data[k * steps.length + s],
-  );
+  const mixture = matrix(combinations.rows, steps, (k, s) => importance[k] * combinations.data[k * steps + s]);
 
   // Against orthonormal test functions, an error in the integrals is the error that it causes in b.
-  const shapes = fromRows(rowsOf(basis).map(valuesOf), count * dim);
+  const shapes = matrix(basis.rows, count * dim);
+  rowsOf(basis).forEach((mode, k) => valuesOf(mode, rowOf(shapes, k)));
   const lengths = rowsOf(shapes).map((row) => Math.sqrt(dot(row, row) + 1e-300));
   const gram = dense.products(shapes, shapes);
   const correlations = matrix(
@@ -123,13 +119,7 @@ export function fitCubature(
   const tests = matrix(unit.rows, basis.rows, (k, i) => unit.data[k * basis.rows + i] / lengths[i]);
 
   const byPoint = transpose(shapes);
-  const moments = dense.products(
-    fromRows(
-      steps.map(({ flux }) => flux),
-      size,
-    ),
-    basis,
-  );
+  const moments = dense.products(stepFluxes, basis);
   const integrands = {
     dim,
     v: dense.products(byPoint, tests),

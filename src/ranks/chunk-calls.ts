@@ -103,7 +103,7 @@ export async function save(member: Member, chunks: readonly Chunk[]): Promise<Fl
       return all;
     });
     let next = 0;
-    for (const { cells } of group) saved.push(values.slice(next, (next += (cells.length * values.length) / count)));
+    for (const { cells } of group) saved.push(values.subarray(next, (next += (cells.length * values.length) / count)));
     batch = Math.ceil((MOST_STATES * group.length) / values.length);
   }
   return saved;
