@@ -81,19 +81,23 @@ export function runScript({ name, file, out, set, ranks, megabytesPerCpu, site }
   return `${header(site, name, options).join('\n')}
 
 # Ahead of the time limit SLURM signals this script. If that is during the set-up, the run makes one step and stops.
-late=
-trap 'late=1' USR1
+warned=
+trap 'warned=1' USR1
 
 ${environment(site).join('\n')}
 
 case=${quote(resolve(file))}
 out=${quote(resolve(out))}
+limit=\${warned:+--max-wall=0.1s} warned=
 
-# From here on the signal goes to the ranks, which take a checkpoint and stop.
-trap 'kill -USR1 "$launcher"' USR1
 ${line(site.launcher)} ${line(mesoflux('run'))} \\
-  "$case" --out "$out" ${line(['--resume', ...setFlags(set)])} \${late:+--max-wall=1s} &
+  "$case" --out "$out" ${line(['--resume', ...setFlags(set)])} $limit &
 launcher=$!
+
+# From here on the signal goes to the ranks, which take a checkpoint and stop. One that is still starting misses it.
+pass_on() { while kill -USR1 "$launcher" 2>/dev/null; do sleep 5; done & }
+trap pass_on USR1
+[ -z "$warned" ] || pass_on
 # A signal interrupts wait, so wait again until the launcher has ended.
 while wait "$launcher"; status=$?; kill -0 "$launcher" 2>/dev/null; do :; done
 

@@ -137,7 +137,7 @@ withSlurm('a job under srun is signalled, requeued and completed, with either MP
       ...setting(set),
     ];
     const submission = start(command(...words, '--wait'));
-    await until(() => rowsOf(out) > 2 || submission.child.exitCode !== null);
+    await submission.reaches(() => rowsOf(out) > 2);
     slurm('scancel', '--signal=USR1', ...target, jobOf(out));
     t.regex((await mesoflux([...words, '--force'])).stderr, /is still queued/);
     const { status, stderr } = await submission.done;
@@ -169,12 +169,21 @@ withSlurm('a job that is signalled before its ranks have started is requeued and
   ]);
 });
 
+withSlurm('ranks that miss the first signal are signalled again', async (t) => {
+  const out = scratch();
+  const swallow = `trap 'heard=1' USR1; kill -USR1 $PPID; until [ "$heard" ]; do sleep 0.1; done; exec "$@"`;
+  const launcher = ['bash', '-c', swallow, 'bash'];
+  const site = writeScratch('site.toml', stringify({ version: 1, launcher, max_requeues: 0 }));
+  const words = ['submit', CASE, '--site', site, '--ranks', '1', '--out', out, '--wait'];
+  t.like(await mesoflux([...words, ...setting({ 'time.periods': 1e4 })]), { status: 75 });
+});
+
 withSlurm('a cancelled job stays cancelled, and one that does not converge says so', async (t, slurm) => {
   const submit = (out, set) =>
     start(command('submit', CASE, '--site', 'local', '--ranks', '2', '--out', out, '--wait', ...setting(set)));
   const out = scratch();
   const endless = submit(out, { 'time.periods': 1e4 });
-  await until(() => rowsOf(out) > 2);
+  await endless.reaches(() => rowsOf(out) > 2);
   slurm('scancel', jobOf(out));
   t.not((await endless.done).status, 0);
   t.regex(slurm('scontrol', 'show', 'job', jobOf(out)), /JobState=CANCELLED.*Restarts=0/s);

@@ -18,7 +18,7 @@ export function needs(programs, runner = test) {
   return given(missing.length === 0, missing.join(', '), runner);
 }
 
-/** Starts a program. `done` gives its status and output; it is killed if it hangs. */
+/** Starts a program. `done` gives its status and output; `reaches` waits on it for a condition. It is killed if it hangs. */
 export function start([command, ...words], { env, ...options } = {}) {
   const child = spawn(command, words, {
     timeout: 280_000,
@@ -31,7 +31,14 @@ export function start([command, ...words], { env, ...options } = {}) {
   const done = new Promise((resolve, reject) => {
     child.on('error', reject).on('close', (status, signal) => resolve({ status, signal, ...output }));
   });
-  return { child, output, done };
+  let ended = false;
+  child.on('close', () => (ended = true));
+  const reaches = (condition) =>
+    until(() => {
+      if (condition()) return true;
+      if (ended) throw new Error(`${command} ended before ${condition}: ${output.stderr}`);
+    });
+  return { child, output, done, reaches };
 }
 
 export const command = (...words) => [process.execPath, MAIN, ...words];
@@ -48,10 +55,18 @@ export async function until(condition, seconds = 280) {
 export const UNSHARE = process.getuid() === 0 ? ['unshare'] : ['unshare', '-r'];
 export const canUnshare = spawnSync(UNSHARE[0], [...UNSHARE.slice(1), '-mn', 'true']).status === 0;
 
+/** Between the private SLURM's ports and those that the kernel hands out, which anything may take before they are used. */
+let nextPort = 27000 + 16 * (process.pid % 350);
+
 export async function freeAddress() {
-  const server = createServer().listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  const { port } = server.address();
+  const port = nextPort++;
+  const server = createServer().listen(port, '127.0.0.1');
+  try {
+    await once(server, 'listening');
+  } catch (error) {
+    if (error.code === 'EADDRINUSE') return freeAddress();
+    throw error;
+  }
   await once(server.close(), 'close');
   return `127.0.0.1:${port}`;
 }
