@@ -29,7 +29,7 @@ import {
   stoppedAt,
   worstError,
 } from '../support/solve.js';
-import { canUnshare, command, given, mesoflux, setting, start, UNSHARE, until } from '../support/tools.js';
+import { canUnshare, command, given, mesoflux, setting, start, UNSHARE } from '../support/tools.js';
 
 const CASE = referenceCase('hmm-2d-nonlinear');
 const whole = await solve(CASE);
@@ -170,8 +170,8 @@ test.serial('kill -9 at 50 seeded points, some inside a write, loses and doubles
 for (const signal of ['SIGUSR1', 'SIGTERM', 'SIGINT']) {
   test(`${signal} stops a run with a checkpoint and status 75`, async (t) => {
     const out = scratch();
-    const { child, done } = start(command(...words(out, ENDLESS)));
-    await until(() => rowsOf(out) > 0);
+    const { child, done, reaches } = start(command(...words(out, ENDLESS)));
+    await reaches(() => rowsOf(out) > 0);
     child.kill(signal);
     const { status, stderr } = await done;
     t.is(status, 75, stderr);
@@ -194,8 +194,8 @@ test('--max-wall stops a run with a checkpoint', async (t) => {
 
 test('two runs cannot write to one folder', async (t) => {
   const out = scratch();
-  const { child, done } = start(command(...words(out, ENDLESS)));
-  await until(() => rowsOf(out) > 0);
+  const { child, done, reaches } = start(command(...words(out, ENDLESS)));
+  await reaches(() => rowsOf(out) > 0);
   for (const flag of ['--resume', '--force']) {
     const { status, stderr } = await mesoflux(words(out, ENDLESS, flag));
     t.is(status, 2);

@@ -14,7 +14,7 @@ import {
   stoppedAt,
   worstError,
 } from '../support/solve.js';
-import { command, freeAddress, given, mesoflux, needs, setting, start, until } from '../support/tools.js';
+import { command, freeAddress, given, mesoflux, needs, setting, start } from '../support/tools.js';
 
 const CASE = referenceCase('hmm-3d-nonlinear');
 const LONG = { 'time.periods': 2.5 };
@@ -25,7 +25,7 @@ const env = { MESOFLUX_TOKEN: 'a sécret' };
 function launch(t, words, { prefix = [], ...options } = {}) {
   const job = start([...prefix, ...command(...words)], { env, cwd: scratch(), ...options });
   t.teardown(() => job.child.kill('SIGKILL'));
-  return { ...job, says: (pattern) => until(() => pattern.test(job.output.stderr)) };
+  return { ...job, says: (pattern) => job.reaches(() => pattern.test(job.output.stderr)) };
 }
 
 function coordinator(t, address, workers, flags = [], { out = scratch(), ...options } = {}) {

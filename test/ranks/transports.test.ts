@@ -15,7 +15,7 @@ import {
   solve,
   worstError,
 } from '../support/solve.js';
-import { command, setting, until } from '../support/tools.js';
+import { command, setting } from '../support/tools.js';
 
 const CASES = { 'hmm-2d-nonlinear': [1, 3, 11], 'hmm-3d-nonlinear': [6], 'cell-3d-ring': [3], 'resolved-3d': [2] };
 const alone = {};
@@ -80,7 +80,7 @@ for (const library of Object.keys(LAUNCHERS)) {
           ranks,
           command('run', referenceCase('hmm-2d-nonlinear'), '--out', out, '--resume', ...setting(set)),
         );
-        await until(() => rows() > before + 10);
+        await job.reaches(() => rows() > before + 10);
         return job;
       };
       const signalled = await runOn(2);

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import test from 'ava';
 import { canUnshare, given, needs, start, UNSHARE } from './tools.js';
 
@@ -35,16 +35,26 @@ export const withMpi = (library) =>
 export const mpirun = (library, ranks, words, env = {}) =>
   start([...CONFINED, ...LAUNCHERS[library], '-n', String(ranks), ...words], { env: { ...MPI_ENV, ...env } });
 
+/** A thread or process may end between its listing and the reading of its files. */
+function unlessGone(read, nothing) {
+  try {
+    return read();
+  } catch (error) {
+    if (['ENOENT', 'ESRCH'].includes(error.code)) return nothing;
+    throw error;
+  }
+}
+
+const readProc = (path) => unlessGone(() => readFileSync(`/proc/${path}`, 'utf8'), '');
+
 function descendants(pid) {
-  const tasks = existsSync(`/proc/${pid}/task`) ? readdirSync(`/proc/${pid}/task`) : [];
-  const children = tasks.flatMap(
-    (task) => readFileSync(`/proc/${pid}/task/${task}/children`, 'utf8').match(/\d+/g) ?? [],
-  );
+  const tasks = unlessGone(() => readdirSync(`/proc/${pid}/task`), []);
+  const children = tasks.flatMap((task) => readProc(`${pid}/task/${task}/children`).match(/\d+/g) ?? []);
   return children.flatMap((child) => [Number(child), ...descendants(child)]);
 }
 
 /** The process of one rank of a job that this test started. */
 export function pidOfRank(job, rank) {
   const mark = new RegExp(`(^|\0)(OMPI_COMM_WORLD_RANK|PMI_RANK)=${rank}\0`);
-  return descendants(job.child.pid).find((pid) => mark.test(readFileSync(`/proc/${pid}/environ`, 'utf8')));
+  return descendants(job.child.pid).find((pid) => mark.test(readProc(`${pid}/environ`)));
 }
