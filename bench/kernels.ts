@@ -5,7 +5,7 @@ import { operatorsOfCell } from '../src/cell/model.js';
 import { loadBackend, type Backend } from '../src/fem/backend.js';
 import { makeBlock } from '../src/fem/block.js';
 import { matrix } from '../src/linalg/dense.js';
-import { floats } from '../src/linalg/factor-kinds.js';
+import { entriesOf, floats } from '../src/linalg/factor-kinds.js';
 import { structureOf } from '../src/linalg/factor.js';
 import { cellsOf } from '../src/macro/model.js';
 import { inSpatialOrder } from '../src/mesh/mesh.js';
@@ -44,11 +44,10 @@ async function cellTrials(backend: Backend, dim: number): Promise<Trial[]> {
     return values;
   });
   const structure = structureOf(backend, pattern, free);
-  const entries = structure.panel[structure.panel.length - 1];
+  const entries = entriesOf(structure);
   const L = (dim === 2 ? lanes : scalar).allocate(entries);
-  (dim === 2 ? lanes : scalar).factorise(L, structure, dim === 2 ? K : single);
   const rounded = floats(lanes, L.length);
-  rounded.set(L);
+  (dim === 2 ? lanes : scalar).factorise(L, structure, dim === 2 ? K : single, { rounded });
 
   // For each shape function its share of the field and of the result; for each point the law; for the tangent, each pair too.
   const modes = 3 * dim - 3;
