@@ -7,10 +7,14 @@ import ts from 'typescript-eslint';
 const LAYERS = [
   'cli',
   'api',
+  'studies',
+  'run',
   'case',
+  'training',
   'macro',
   'ranks',
   'cell',
+  'drives',
   'fem',
   'materials',
   'mesh',
@@ -19,7 +23,7 @@ const LAYERS = [
   'output',
 ];
 /** These touch no file, socket or console. */
-const NUMERICAL = ['macro', 'cell', 'fem', 'materials', 'mesh', 'linalg'];
+const NUMERICAL = ['training', 'macro', 'cell', 'drives', 'fem', 'materials', 'mesh', 'linalg'];
 
 const layering = LAYERS.map((layer, k) => {
   const patterns = [
@@ -49,4 +53,17 @@ export default defineConfig(
     },
   },
   layering,
+  {
+    files: ['slurm/**'],
+    rules: {
+      'no-restricted-imports': [
+        'error',
+        {
+          patterns: [
+            { regex: '/src/(cli/|api/|index)', message: 'The public functions call slurm/, not the reverse.' },
+          ],
+        },
+      ],
+    },
+  },
 );

@@ -1,7 +1,7 @@
 import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { loadMesh, type LoadedMesh } from '../src/case/regions.js';
-import type { MeshEntry } from '../src/case/schema.js';
+import type { MeshEntry } from '../src/case/schema/mesh.js';
 import { boundingBox, nodesOf } from '../src/mesh/mesh.js';
 import { elementBeside } from '../src/mesh/topology.js';
 import { packageRoot } from '../src/paths.js';

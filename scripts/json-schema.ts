@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { cellCase, deviceCase } from '../src/case/schema.js';
+import { cellCase, deviceCase } from '../src/case/schema/case.js';
 
 /** The heading of the manual under which the keys of a table stand, if it is not the table's own name. */
 const SECTIONS: Partial<Record<string, string>> = { current: 'Waveforms', voltage: 'Waveforms', field: 'Waveforms' };

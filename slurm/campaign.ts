@@ -1,7 +1,7 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { CaseReport } from '../src/api/check.js';
+import type { CaseReport } from '../src/case/inspect.js';
 import { differences } from '../src/case/identity.js';
 import { InputError } from '../src/errors.js';
 import { replaceFile, toJson } from '../src/output/disk.js';

@@ -1,5 +1,5 @@
-import type { CaseReport } from '../src/api/check.js';
-import type { Finding } from '../src/api/doctor.js';
+import type { CaseReport } from '../src/case/inspect.js';
+import type { Finding } from '../src/output/finding.js';
 import type { Overrides } from '../src/case/overrides.js';
 import { InputError } from '../src/errors.js';
 import { shell } from './queue.js';

@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { stringify } from 'smol-toml';
-import { parseDuration } from '../src/api/schedule.js';
+import { parseDuration } from '../src/duration.js';
 import type { Overrides } from '../src/case/overrides.js';
 import { cacheFolder, entryPoint } from '../src/paths.js';
 import type { Site } from './site.js';

@@ -1,8 +1,8 @@
 import { join, parse, resolve } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { CaseReport } from '../src/api/check.js';
-import { startingPoint, type Intent } from '../src/api/resuming.js';
-import { defaultOut } from '../src/api/run.js';
+import type { CaseReport } from '../src/case/inspect.js';
+import { startingPoint, type Intent } from '../src/run/resuming.js';
+import { defaultOut } from '../src/run/solve.js';
 import type { Overrides } from '../src/case/overrides.js';
 import { validate } from '../src/case/validation.js';
 import { InputError } from '../src/errors.js';

@@ -4,14 +4,8 @@ import { gmshCommand } from '../case/meshing.js';
 import { messageOf } from '../errors.js';
 import { loadBackend } from '../fem/backend.js';
 import { buildMpi, describeMpiCompiler } from '../native/addons.js';
+import type { Finding } from '../output/finding.js';
 import { cacheFolder } from '../paths.js';
-
-export interface Finding {
-  readonly name: string;
-  readonly found: boolean;
-  /** What was found, or what is lost without it and how to get it. */
-  readonly detail: string;
-}
 
 function program(name: string, command: string, remedy: string): Finding {
   const { status, stdout, stderr } = spawnSync(command, ['--version'], { encoding: 'utf8' });

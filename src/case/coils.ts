@@ -1,17 +1,17 @@
-import { sectionAt, type Section } from '../fem/currents.js';
-import { cannotClose, type CoilPath } from '../fem/device-space.js';
+import { sectionAt, type Section } from '../fem/space/currents.js';
+import { cannotClose, type CoilPath } from '../fem/space/device-space.js';
 import { conductorsOf } from '../fem/operators.js';
-import { planeWinding, solidWinding, type Winding } from '../fem/winding.js';
+import { planeWinding, solidWinding, type Winding } from '../fem/space/winding.js';
 import type { Libraries } from '../linalg/factor.js';
 import type { Coil, DeviceRegion } from '../macro/model.js';
-import { constant } from '../macro/waveform.js';
+import { constant } from '../drives/waveform.js';
 import { elementAt } from '../mesh/locate.js';
 import { elementCount, measureOf, nodesOf, placeOf } from '../mesh/mesh.js';
 import { piecesOf } from '../mesh/topology.js';
 import { refuse, type Context } from './context.js';
 import { loadDrive, type Clock } from './drives.js';
 import { findGroup, type LoadedMesh } from './regions.js';
-import type { CoilEntry } from './schema.js';
+import type { CoilEntry } from './schema/coils.js';
 
 /** What drives a coil. A load is a resistance in series with no voltage. */
 export function circuitOf(

@@ -1,4 +1,4 @@
-import { deviceSpace } from '../fem/device-space.js';
+import { deviceSpace } from '../fem/space/device-space.js';
 import { conductorsOf } from '../fem/operators.js';
 import type { Libraries } from '../linalg/factor.js';
 import type { DeviceModel, DeviceRegion } from '../macro/model.js';
@@ -8,7 +8,7 @@ import { refuse, type Context } from './context.js';
 import { bandwidth, type Clock } from './drives.js';
 import type { Materials } from './materials.js';
 import { findGroup, loadMesh, partitionMesh, type LoadedMesh } from './regions.js';
-import type { DeviceCase } from './schema.js';
+import type { DeviceCase } from './schema/case.js';
 
 function fixedFacets(context: Context, loaded: LoadedMesh, names: string[]): number[] {
   const key = 'boundaries.normal_field';

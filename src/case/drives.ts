@@ -1,7 +1,7 @@
-import { polyline, pulseTrain, repeated, TRIANGLE, type Waveform } from '../macro/waveform.js';
+import { polyline, pulseTrain, repeated, TRIANGLE, type Waveform } from '../drives/waveform.js';
 import { figure } from '../output/figures.js';
 import { pathFrom, refuse, type Context } from './context.js';
-import type { DriveEntry, FieldEntry } from './schema.js';
+import type { DriveEntry, FieldEntry } from './schema/drives.js';
 import { readTimeTable } from './tables/time-table.js';
 
 /** The [time] table, as far as a drive needs it. */

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import type { MeshedCell } from '../cell/model.js';
 import { compositesOf, type Model } from '../macro/model.js';
-import type { Waveform } from '../macro/waveform.js';
+import type { Waveform } from '../drives/waveform.js';
 import type { Law } from '../materials/law.js';
-import type { Case } from './schema.js';
+import type { Case } from './schema/case.js';
 
 /** Keys of a case → digests of what they hold. Stored runs rely on these staying as they are. */
 export type Identity = Readonly<Record<string, string>>;

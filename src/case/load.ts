@@ -1,8 +1,8 @@
 import { isLinearCell, type SolverSettings } from '../cell/model.js';
 import { loadBackend } from '../fem/backend.js';
 import { compositesOf, drivesOf, type DrivenCellModel, type Model } from '../macro/model.js';
-import { MOST_CORNERS, timeGrid, type TimeGrid } from '../macro/time-grid.js';
-import { isPeriodic, type Waveform } from '../macro/waveform.js';
+import { MOST_CORNERS, timeGrid, type TimeGrid } from '../drives/time-grid.js';
+import { isPeriodic, type Waveform } from '../drives/waveform.js';
 import { refuse, type Context } from './context.js';
 import { loadDevice } from './device.js';
 import { bandwidth, loadField, type Clock } from './drives.js';
@@ -12,7 +12,7 @@ import { Materials } from './materials.js';
 import { readReducedModel } from './model-store.js';
 import { applyOverrides, type Overrides } from './overrides.js';
 import { loadPoints } from './points.js';
-import { cellCase, deviceCase, type Case, type CellCase } from './schema.js';
+import { cellCase, deviceCase, type Case, type CellCase } from './schema/case.js';
 import { validate } from './validation.js';
 
 /** The length and the number of the even steps. */

@@ -6,7 +6,7 @@ import type { Dimension } from '../mesh/mesh.js';
 import { pathFrom, refuse, type Context } from './context.js';
 import { readyCell } from './ready-cell.js';
 import { checked, loadMesh, partitionMesh } from './regions.js';
-import type { Case } from './schema.js';
+import type { Case } from './schema/case.js';
 import { suggestion } from './suggest.js';
 import { readCurve } from './tables/curve-table.js';
 

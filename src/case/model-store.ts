@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { TrainedCell } from '../cell/nonlinear-reduction.js';
+import type { TrainedCell } from '../cell/reduced/nonlinear-reduction.js';
 import { InputError, messageOf } from '../errors.js';
-import type { ModelStore } from '../macro/cell-models.js';
+import type { ModelStore } from '../training/cell-models.js';
 import type { Composite } from '../macro/model.js';
 import { readArchive, writeArchive } from '../output/archive.js';
 import { fingerprintOf } from './identity.js';

@@ -5,7 +5,7 @@ import { stencilAt } from '../mesh/stencil.js';
 import { minus } from '../mesh/vector.js';
 import { figure } from '../output/figures.js';
 import { refuse, type Context } from './context.js';
-import type { Case } from './schema.js';
+import type { Case } from './schema/case.js';
 
 /** Finds the probes, and the cells whose fields are wanted. */
 export function loadPoints(

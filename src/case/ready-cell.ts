@@ -6,7 +6,7 @@ import { packingScript } from '../mesh/ready/packing.js';
 import { refuse, type Context } from './context.js';
 import { readInput } from './files.js';
 import { meshText } from './meshing.js';
-import { METRES, type ReadyCell } from './schema.js';
+import { METRES, type ReadyCell } from './schema/mesh.js';
 
 const DIMENSIONS: Partial<Record<ReadyCell['shape'], Dimension>> = { disc: 2, square: 2, ball: 3, cube: 3 };
 

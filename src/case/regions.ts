@@ -6,7 +6,7 @@ import { topologyOf, type Topology } from '../mesh/topology.js';
 import { pathFrom, refuse, type Context } from './context.js';
 import { readInput, withoutUtf16 } from './files.js';
 import { meshScript } from './meshing.js';
-import { METRES, type MeshEntry } from './schema.js';
+import { METRES, type MeshEntry } from './schema/mesh.js';
 import { suggestion } from './suggest.js';
 
 export interface LoadedMesh extends GroupedMesh {

@@ -1,6 +1,6 @@
-import type { Iteration } from '../fem/newton.js';
-import type { Powers } from '../fem/problem.js';
-import type { Stride } from '../fem/stride.js';
+import type { Iteration } from '../fem/step/newton.js';
+import type { Powers } from '../fem/operators.js';
+import type { Stride } from '../fem/step/stride.js';
 
 export interface Downscale extends Stride {
   /** Starts a step from the accepted state, and so rejects anything tried since. */

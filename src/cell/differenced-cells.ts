@@ -1,4 +1,4 @@
-import type { Powers } from '../fem/problem.js';
+import type { Powers } from '../fem/operators.js';
 import type { CellSet, Downscale, LocalCells, Upscale } from './cell-set.js';
 
 /** δ over |H|: the difference keeps about four digits against both curvature and the cells' own error. */

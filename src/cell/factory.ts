@@ -1,11 +1,11 @@
 import { loadBackend } from '../fem/backend.js';
 import type { WeakForm } from '../fem/operators.js';
-import { Workspace } from '../fem/workspace.js';
+import { Workspace } from '../fem/step/workspace.js';
 import { densePattern, withoutZeros } from '../linalg/sparse.js';
 import { measureOf, type Dimension } from '../mesh/mesh.js';
 import type { LocalCells } from './cell-set.js';
 import { DifferencedCells } from './differenced-cells.js';
-import { ModalCells } from './modal-cells.js';
+import { ModalCells } from './reduced/modal-cells.js';
 import { operatorsOfCell, staticTwin, type CellModel, type ReducedCell, type SolverSettings } from './model.js';
 import { NewtonCells } from './newton-cells.js';
 import { StaticCells } from './static-cells.js';

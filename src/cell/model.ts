@@ -1,9 +1,9 @@
 import type { Backend, BackendChoice } from '../fem/backend.js';
-import { cellSpace, type CellSpace } from '../fem/cell-space.js';
+import { cellSpace, type CellSpace } from '../fem/space/cell-space.js';
 import type { Cubature } from '../fem/cubature.js';
 import { conductorsOf, Operators, type MaterialRegion } from '../fem/operators.js';
-import type { StoppingTests } from '../fem/relaxed-newton.js';
-import type { Integrator } from '../fem/stride.js';
+import type { StoppingTests } from '../fem/step/relaxed-newton.js';
+import type { Integrator } from '../fem/step/stride.js';
 import { isLinear } from '../materials/law.js';
 import { elementCount, type Dimension, type Mesh } from '../mesh/mesh.js';
 import { topologyOf, type Topology } from '../mesh/topology.js';

@@ -1,8 +1,9 @@
-import { Divergence, newton, type Iteration } from '../fem/newton.js';
-import { Problem, type Powers } from '../fem/problem.js';
-import { relaxedNewton } from '../fem/relaxed-newton.js';
-import { levelsOf } from '../fem/stride.js';
-import type { Workspace } from '../fem/workspace.js';
+import { Divergence, newton, type Iteration } from '../fem/step/newton.js';
+import { computeFlux, type Powers } from '../fem/operators.js';
+import { Problem } from '../fem/step/problem.js';
+import { relaxedNewton } from '../fem/step/relaxed-newton.js';
+import { levelsOf } from '../fem/step/stride.js';
+import type { Workspace } from '../fem/step/workspace.js';
 import { Breakdown } from '../linalg/solver.js';
 import { CellFailure, emptyUpscale, hardest, type Downscale, type LocalCells, type Upscale } from './cell-set.js';
 import type { SolverSettings } from './model.js';
@@ -60,8 +61,8 @@ export class NewtonCells implements LocalCells {
     const { size, stateSize } = this;
     const states = new Float64Array(this.count * stateSize);
     for (const { problem, cells } of this.batches) {
-      const { width } = problem;
-      (stateSize > size ? [problem.olderX(), problem.oldX] : [problem.oldX]).forEach((x, level) => {
+      const { width, history } = problem;
+      (stateSize > size ? [history.olderX(), history.x] : [history.x]).forEach((x, level) => {
         cells.forEach((cell, lane) => {
           for (let i = 0; i < size; i++) states[cell * stateSize + level * size + i] = x[i * width + lane];
         });
@@ -73,11 +74,16 @@ export class NewtonCells implements LocalCells {
   restore(states: Float64Array): void {
     const { size, stateSize } = this;
     for (const { problem, cells } of this.batches) {
-      const { width } = problem;
-      problem.restore(
-        Array.from({ length: stateSize / size }, (_, level) => ({
-          x: problem.x.map((_, k) => states[cells[k % width] * stateSize + level * size + Math.floor(k / width)]),
-        })),
+      const { kernels, operators } = problem.workspace;
+      const { width } = kernels;
+      problem.history.restore(
+        Array.from({ length: stateSize / size }, (_, level) => {
+          const [x, flux] = [kernels.allocate(size), kernels.allocate(size)];
+          for (let k = 0; k < x.length; k++)
+            x[k] = states[cells[k % width] * stateSize + level * size + Math.floor(k / width)];
+          computeFlux(kernels, operators.total, x, flux);
+          return { x, flux };
+        }),
       );
     }
   }
@@ -106,15 +112,15 @@ export class NewtonCells implements LocalCells {
       cells.forEach((cell, lane) => (out[cell * stride + offset] = values[lane] / volume));
     };
     for (let a = 0; a < dim; a++) {
-      const old = problem.oldPortFlux(a);
+      const old = problem.history.oldFlux(this.size - dim + a, problem.stride);
       average(
         B,
         dim,
         a,
-        problem.reaction(a).map((change, lane) => old[lane] + change),
+        problem.ports.reaction(a).map((change, lane) => old[lane] + change),
       );
     }
-    problem.portTangent.forEach((entry, k) => average(T, dim * dim, k, entry));
+    problem.ports.tangent.forEach((entry, k) => average(T, dim * dim, k, entry));
     const powers = problem.powers();
     average(joule, 1, 0, powers.joule);
     average(magnetic, 1, 0, powers.magnetic);

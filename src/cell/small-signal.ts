@@ -1,9 +1,9 @@
 import type { Backend } from '../fem/backend.js';
-import { newton } from '../fem/newton.js';
-import { Problem } from '../fem/problem.js';
-import { strideOf } from '../fem/stride.js';
-import { Workspace } from '../fem/workspace.js';
-import { reduceLinearCell } from './modal-reduction.js';
+import { newton } from '../fem/step/newton.js';
+import { Problem } from '../fem/step/problem.js';
+import { strideOf } from '../fem/step/stride.js';
+import { Workspace } from '../fem/step/workspace.js';
+import { reduceLinearCell } from './reduced/modal-reduction.js';
 import { operatorsOfCell, type MeshedCell } from './model.js';
 
 /** Seconds, after which no eddy current is left in any cell. */

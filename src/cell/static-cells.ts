@@ -1,4 +1,4 @@
-import type { Powers } from '../fem/problem.js';
+import type { Powers } from '../fem/operators.js';
 import { interleave, separate, type Downscale, type LocalCells, type Upscale } from './cell-set.js';
 
 /** B comes from magnetostatic cells. The powers come from one dynamic solve for each accepted step. */

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { parseDuration } from '../api/schedule.js';
+import { parseDuration } from '../duration.js';
 import { InputError } from '../errors.js';
 import { run, worker, type ListenOptions, type RunOptions, type WorkerOptions } from '../index.js';
 import { examples, EXIT, progress, setOption, tell, wholeNumber } from './common.js';

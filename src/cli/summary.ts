@@ -1,4 +1,4 @@
-import type { RunResult } from '../api/run.js';
+import type { RunResult } from '../run/solve.js';
 import { counted, duration, figure } from '../output/figures.js';
 import { aligned } from './format.js';
 

@@ -1,19 +1,9 @@
 import { InputError, messageOf } from '../errors.js';
 import { plainDense, type DenseKernels } from '../linalg/dense.js';
 import type { Libraries } from '../linalg/factor.js';
-import type { LinearKernels } from '../linalg/kernels.js';
-import { referenceKernels } from '../linalg/reference.js';
-import type { Law } from '../materials/law.js';
 import { INSTRUCTION_SETS, loadCholmod, loadKernels, type InstructionSet } from '../native/addons.js';
-import type { Block } from './block.js';
-import { integrateCubature, type Cubature } from './cubature.js';
-import { integrate, responseOf, type Target } from './integrate.js';
+import { plainKernels, type Kernels } from './kernels.js';
 import { nativeDense, nativeKernels } from './native-kernels.js';
-
-export interface Kernels extends LinearKernels {
-  integrate(block: Block, law: Law, x: Float64Array, target: Target): void;
-  integrateCubature(cubature: Cubature, x: Float64Array, target: Target): void;
-}
 
 /** The hot operations: for one problem, and for a batch of cells in lanes. */
 export interface Backend extends Libraries {
@@ -27,18 +17,6 @@ export interface Backend extends Libraries {
 
 /** "auto" takes the best that this machine has. Any other choice is binding. */
 export type BackendChoice = 'auto' | Backend['name'];
-
-export function plainKernels(width: number): Kernels {
-  return {
-    ...referenceKernels(width),
-    integrateCubature(cubature, x, target) {
-      for (let lane = 0; lane < width; lane++) integrateCubature(cubature, x, target, width, lane);
-    },
-    integrate(block, law, x, target) {
-      for (let lane = 0; lane < width; lane++) integrate(block, responseOf(law, block.dim), x, target, width, lane);
-    },
-  };
-}
 
 function referenceBackend(missing: Backend['missing']): Backend {
   return { name: 'reference', scalar: plainKernels(1), lanes: plainKernels(4), dense: plainDense, missing };

@@ -1,6 +1,6 @@
 import { slotOf, type Lists, type Pattern } from '../linalg/sparse.js';
 import type { Dimension } from '../mesh/mesh.js';
-import type { Space } from './space.js';
+import type { Space } from './space/space.js';
 import { Whitney } from './whitney.js';
 
 /** The unknowns of each element. Those whose shape function has no curl there come first. */

@@ -1,7 +1,7 @@
 import { isLinear, permeability } from '../materials/law.js';
 import { sizeAt } from '../mesh/vector.js';
 import type { Region } from './operators.js';
-import type { Space } from './space.js';
+import type { Space } from './space/space.js';
 import { Whitney } from './whitney.js';
 
 /** Means over some elements, in SI units. Vectors are [element][3]. */

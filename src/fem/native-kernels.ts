@@ -3,7 +3,7 @@ import type { Supernodes } from '../linalg/supernodes.js';
 import { MU_0 } from '../materials/law.js';
 import type { KernelTable } from '../native/addons.js';
 import type { NativeFunction } from '../native/build.js';
-import type { Kernels } from './backend.js';
+import type { Kernels } from './kernels.js';
 import type { Target } from './integrate.js';
 
 /** Doubles around each array: room to align it, and for a tile of `cholesky.h` to read past its end. */

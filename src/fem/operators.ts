@@ -3,9 +3,9 @@ import { patternOfCliques, withoutZeros, type Pattern, type SparseMatrix } from 
 import { isLinear, type Material } from '../materials/law.js';
 import { inSpatialOrder } from '../mesh/mesh.js';
 import { makeBlock, unknownsOf } from './block.js';
-import type { Kernels } from './backend.js';
+import type { Kernels } from './kernels.js';
 import { integrateCurls, type Target } from './integrate.js';
-import type { Space } from './space.js';
+import type { Space } from './space/space.js';
 
 /** A resistance, in Ω, that the current of a coil passes through. */
 export interface Resistor {
@@ -22,6 +22,12 @@ export interface Region {
 }
 
 export type MaterialRegion = Required<Omit<Region, 'winding'>>;
+
+/** Joule and magnetic power, for each lane, cell or region. */
+export interface Powers {
+  readonly joule: Float64Array;
+  readonly magnetic: Float64Array;
+}
 
 /** The terms of the weak form over one region, or over several. */
 export interface Terms {

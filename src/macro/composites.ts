@@ -1,9 +1,9 @@
 import { emptyUpscale, type CellSet, type Upscale } from '../cell/cell-set.js';
 import { makeBlock, type Block } from '../fem/block.js';
 import { integrate, type Response } from '../fem/integrate.js';
-import type { Operators } from '../fem/operators.js';
-import type { Coupling, Powers } from '../fem/problem.js';
-import { strideOf, type Stride } from '../fem/stride.js';
+import type { Operators, Powers } from '../fem/operators.js';
+import type { Coupling } from '../fem/step/coupling.js';
+import { strideOf, type Stride } from '../fem/step/stride.js';
 
 /** The macro problem's term over its composites. H is constant on an element, so each has one cell. */
 export class Composites implements Coupling {

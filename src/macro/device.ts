@@ -1,18 +1,18 @@
 import type { CellSet } from '../cell/cell-set.js';
 import { isLinearCell, type SolverSettings } from '../cell/model.js';
 import type { Backend } from '../fem/backend.js';
-import { newton, type Iteration } from '../fem/newton.js';
+import { newton, type Iteration } from '../fem/step/newton.js';
 import { computeFlux, joulePower, Operators, type Terms } from '../fem/operators.js';
-import { Problem } from '../fem/problem.js';
-import { relaxedNewton } from '../fem/relaxed-newton.js';
-import type { Stride } from '../fem/stride.js';
-import { Workspace } from '../fem/workspace.js';
+import { Problem } from '../fem/step/problem.js';
+import { relaxedNewton } from '../fem/step/relaxed-newton.js';
+import type { Stride } from '../fem/step/stride.js';
+import { Workspace } from '../fem/step/workspace.js';
 import { lanesOf } from '../linalg/kernels.js';
 import { nodesOf, placeOf } from '../mesh/mesh.js';
 import { Composites } from './composites.js';
 import { dimensionOf, type Coil, type DeviceModel } from './model.js';
 import type { MacroState, Simulation, Solution } from './simulation.js';
-import { valueAt } from './waveform.js';
+import { valueAt } from '../drives/waveform.js';
 
 /** A device driven by its coils: the macro problem if it has composites, and else a resolved model. */
 export class Device implements Simulation {
@@ -72,7 +72,7 @@ export class Device implements Simulation {
     const values = model.coils.flatMap(({ unknown, seriesResistance = 0 }) => {
       const [current, source] = [problem.x[unknown], problem.voltages.get(unknown)];
       if (source !== undefined) return [current, source - seriesResistance * current];
-      return [current, problem.reaction(unknown - model.space.free)[0] / problem.stride.tau];
+      return [current, problem.ports.reaction(unknown - model.space.free)[0] / problem.stride.tau];
     });
     const densities = await this.cells.accept();
     let [firstCell, coilLoss, otherLoss] = [0, 0, 0];
@@ -90,23 +90,23 @@ export class Device implements Simulation {
     return {
       values,
       frame: {
-        x: problem.oldX,
+        x: problem.history.x,
         H,
         B,
         joule: densities.joule,
-        energy: problem.storedEnergy()[0],
+        energy: problem.history.storedEnergy()[0],
         loss: otherLoss || coilLoss,
       },
     };
   }
 
   save(): MacroState {
-    const [last, older] = this.problem.save().reverse();
+    const [last, older] = this.problem.history.save().reverse();
     return { ...last, older };
   }
 
   restore({ older, ...last }: MacroState): void {
-    this.problem.restore(older ? [older, last] : [last]);
+    this.problem.history.restore(older ? [older, last] : [last]);
   }
 
   describe(cell?: number): string {
@@ -120,14 +120,15 @@ export class Device implements Simulation {
 
   /** ∫ ρ |j|² and ∫ h·(b − b_old)/τ over an ordinary region. */
   private powersOf(terms: Terms): [number, number] {
-    const { x, oldX, stride, workspace } = this.problem;
+    const { x, history, stride, workspace } = this.problem;
+    const oldX = history.x;
     const { kernels, operators, scratch, correction } = workspace;
     const work = (field: Float64Array): number => {
       computeFlux(kernels, terms, field, scratch);
       return kernels.dot(operators.size, x, scratch)[0];
     };
     const { tau, beta } = stride;
-    const olderX = beta > 0 ? this.problem.olderX() : oldX;
+    const olderX = beta > 0 ? history.olderX() : oldX;
     const one = lanesOf(1, 1);
     let change: number;
     if (terms.nonlinear.length > 0) change = work(x) - (1 + beta) * work(oldX) + (beta > 0 ? beta * work(olderX) : 0);

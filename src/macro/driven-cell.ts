@@ -1,10 +1,10 @@
 import type { CellSet } from '../cell/cell-set.js';
-import type { Iteration } from '../fem/newton.js';
-import type { Stride } from '../fem/stride.js';
+import type { Iteration } from '../fem/step/newton.js';
+import type { Stride } from '../fem/step/stride.js';
 import { dot } from '../linalg/dense.js';
 import { AXES, type DrivenCellModel } from './model.js';
 import type { Simulation, Solution } from './simulation.js';
-import { valueAt } from './waveform.js';
+import { valueAt } from '../drives/waveform.js';
 
 /** One cell under a given macroscale field H(t). A 2D cell reports z components of zero. */
 export class DrivenCell implements Simulation {

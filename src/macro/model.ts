@@ -1,10 +1,10 @@
 import type { MeshedCell, SolverSettings } from '../cell/model.js';
 import type { Region } from '../fem/operators.js';
-import type { Space } from '../fem/space.js';
+import type { Space } from '../fem/space/space.js';
 import type { Dimension, Mesh } from '../mesh/mesh.js';
 import type { Stencil } from '../mesh/stencil.js';
-import type { TimeGrid } from './time-grid.js';
-import type { Waveform } from './waveform.js';
+import type { TimeGrid } from '../drives/time-grid.js';
+import type { Waveform } from '../drives/waveform.js';
 
 /** A material with law = "cell". */
 export interface Composite {

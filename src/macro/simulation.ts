@@ -1,11 +1,6 @@
-import type { CellSet } from '../cell/cell-set.js';
-import type { Backend } from '../fem/backend.js';
-import type { Iteration } from '../fem/newton.js';
-import type { Level } from '../fem/problem.js';
-import type { Stride } from '../fem/stride.js';
-import { Device } from './device.js';
-import { DrivenCell } from './driven-cell.js';
-import type { Model } from './model.js';
+import type { Iteration } from '../fem/step/newton.js';
+import type { Level } from '../fem/step/history.js';
+import type { Stride } from '../fem/step/stride.js';
 
 /** What the fields of an accepted step can be rebuilt from. Its arrays may change with the next step. */
 export interface Frame {
@@ -41,8 +36,4 @@ export interface Simulation {
   /** A single cell has no state beyond that of its cell. */
   save?(): MacroState;
   restore?(state: MacroState): void;
-}
-
-export function simulationOf({ subject, settings }: Model, backend: Backend, cells: CellSet): Simulation {
-  return 'composite' in subject ? new DrivenCell(subject, cells) : new Device(backend, subject, settings, cells);
 }

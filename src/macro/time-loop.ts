@@ -1,11 +1,11 @@
 import { CellFailure } from '../cell/cell-set.js';
 import { ConvergenceError } from '../errors.js';
-import { Divergence, type Iteration } from '../fem/newton.js';
-import { strideOf } from '../fem/stride.js';
+import { Divergence, type Iteration } from '../fem/step/newton.js';
+import { strideOf } from '../fem/step/stride.js';
 import { Breakdown } from '../linalg/solver.js';
 import type { Model } from './model.js';
 import type { Simulation, Solution } from './simulation.js';
-import { instantsOf, type Instant } from './time-grid.js';
+import { instantsOf, type Instant } from '../drives/time-grid.js';
 
 /** A step of the grid. If it was taken in parts, its solution is that of the last. */
 export interface Step extends Instant, Solution {

@@ -1,6 +1,6 @@
 import { CellFailure, pick, type Downscale, type Upscale } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
-import type { Powers } from '../fem/problem.js';
+import type { Powers } from '../fem/operators.js';
 import type { Member } from './member.js';
 import { decodePowers, decodeUpscale, doubles, encodeDownscale, filled, packed, required } from './protocol.js';
 

@@ -11,7 +11,7 @@ import {
 } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
 import { orderBySimilarity } from '../cell/grouping.js';
-import type { Powers } from '../fem/problem.js';
+import type { Powers } from '../fem/operators.js';
 import { deal, rebalance } from './balance.js';
 import * as remote from './chunk-calls.js';
 import { cellsIn, type Chunk } from './chunk-calls.js';

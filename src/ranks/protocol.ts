@@ -3,7 +3,7 @@ import { CellFailure, type Downscale, type Upscale } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
 import type { CellModel, SolverSettings } from '../cell/model.js';
 import { InputError, messageOf } from '../errors.js';
-import type { Powers } from '../fem/problem.js';
+import type { Powers } from '../fem/operators.js';
 import type { Law } from '../materials/law.js';
 import type { Dimension } from '../mesh/mesh.js';
 

@@ -1,15 +1,15 @@
 import test from 'ava';
 import { loadCase } from '../../src/case/load.js';
 import { cellFactory } from '../../src/cell/factory.js';
-import { ModalCells } from '../../src/cell/modal-cells.js';
+import { ModalCells } from '../../src/cell/reduced/modal-cells.js';
 import { operatorsOfCell } from '../../src/cell/model.js';
-import { reduceLinearCell } from '../../src/cell/modal-reduction.js';
+import { reduceLinearCell } from '../../src/cell/reduced/modal-reduction.js';
 import { loadBackend } from '../../src/fem/backend.js';
 import { makeBlock } from '../../src/fem/block.js';
-import { newton } from '../../src/fem/newton.js';
-import { Problem } from '../../src/fem/problem.js';
-import { strideOf } from '../../src/fem/stride.js';
-import { Workspace } from '../../src/fem/workspace.js';
+import { newton } from '../../src/fem/step/newton.js';
+import { Problem } from '../../src/fem/step/problem.js';
+import { strideOf } from '../../src/fem/step/stride.js';
+import { Workspace } from '../../src/fem/step/workspace.js';
 import { centreOf, measureOf, nodesOf } from '../../src/mesh/mesh.js';
 import { roundCell } from '../support/grid.js';
 import { below, cellCase, errorOf, IRON, sine, solve, writeCase } from '../support/solve.js';
@@ -103,8 +103,8 @@ for (const dim of [2, 3]) {
     // Small enough for direct solves. Iterative ones trade the tangent's last digits for speed.
     const { cell } = await load(dim, IRON, dim === 2 ? 4 : 1);
     const problem = await solved(cell, dt, field);
-    await problem.solveTangent(() => 0, true);
-    const T = (a, c) => problem.portTangent[a * dim + c][0];
+    await problem.correct(() => 0, true);
+    const T = (a, c) => problem.ports.tangent[a * dim + c][0];
     for (let c = 0; c < dim; c++) {
       const moved = (delta) =>
         solved(
@@ -113,7 +113,7 @@ for (const dim of [2, 3]) {
           field.map((value, a) => value + (a === c ? delta : 0)),
         );
       const [above, beneath] = [await moved(20), await moved(-20)];
-      const differences = field.map((_, a) => (above.reaction(a)[0] - beneath.reaction(a)[0]) / 40);
+      const differences = field.map((_, a) => (above.ports.reaction(a)[0] - beneath.ports.reaction(a)[0]) / 40);
       below(
         t,
         errorOf(

@@ -2,7 +2,7 @@ import test from 'ava';
 import { loadCase } from '../../src/case/load.js';
 import { cellFactory } from '../../src/cell/factory.js';
 import { loadBackend } from '../../src/fem/backend.js';
-import { Divergence } from '../../src/fem/newton.js';
+import { Divergence } from '../../src/fem/step/newton.js';
 import { cellsOf, columnsOf } from '../../src/macro/model.js';
 import { simulationOf } from '../../src/macro/simulation.js';
 import { timeLoop } from '../../src/macro/time-loop.js';

@@ -1,6 +1,6 @@
 import { MU_0 } from '../../materials/law.js';
 import { figure, peakOf } from '../../output/figures.js';
-import type { CurveEntry } from '../schema.js';
+import type { CurveEntry } from '../schema/materials.js';
 import { labelsOf, mentionedUnits, unitOf, type Label, type Unit } from './labels.js';
 import { readNumbers, refuseLine, type NumberTable } from './numbers.js';
 

@@ -1,4 +1,4 @@
-import type { DriveEntry } from '../schema.js';
+import type { DriveEntry } from '../schema/drives.js';
 import { labelsOf, mentionedUnits, unitOf, type Unit } from './labels.js';
 import { readNumbers, refuseLine } from './numbers.js';
 
