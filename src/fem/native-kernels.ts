@@ -1,8 +1,7 @@
 import { matrix, type DenseKernels } from '../linalg/dense.js';
 import type { Supernodes } from '../linalg/supernodes.js';
 import { MU_0 } from '../materials/law.js';
-import type { KernelTable } from '../native/addons.js';
-import type { NativeFunction } from '../native/build.js';
+import type { KernelTable, NativeFunction } from '../native/functions.js';
 import type { Kernels } from './kernels.js';
 import type { Target } from './integrate.js';
 

@@ -1,9 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { buildAddon, openAddon, wordsOf, type NativeFunction } from './build.js';
-
-type Functions<Name extends string> = Readonly<Record<Name, NativeFunction>>;
+import { buildAddon, openAddon, wordsOf } from './build.js';
+import type { Functions, KernelTable } from './functions.js';
 
 /** Instruction sets, best first, with the doubles in one register. */
 export const INSTRUCTION_SETS = {
@@ -13,21 +12,6 @@ export const INSTRUCTION_SETS = {
 } as const;
 export type InstructionSet = keyof typeof INSTRUCTION_SETS;
 
-export type KernelTable = Functions<
-  | 'dot'
-  | 'combine'
-  | 'broadcast'
-  | 'addProduct'
-  | 'multiply'
-  | 'factorise'
-  | 'solve'
-  | 'solveRounded'
-  | 'solveShared'
-  | 'integrate'
-  | 'integrateCubature'
-  | 'products'
-  | 'cholesky'
->;
 /** Holds the instruction sets that this processor has. */
 export type KernelAddon = Functions<'align'> & Partial<Record<InstructionSet, Record<'scalar' | 'lanes', KernelTable>>>;
 export type CholmodAddon = Functions<'stateBytes' | 'analyse' | 'factorise' | 'solve' | 'release'>;

@@ -9,9 +9,6 @@ import { cacheFolder, packageRoot } from '../paths.js';
 
 const SOURCES = join(packageRoot, 'src', 'native', 'c');
 
-/** A function of an addon: see `c/binding.h`. */
-export type NativeFunction = (...values: (ArrayBufferView | number | undefined)[]) => number;
-
 export interface Recipe {
   readonly name: string;
   readonly compiler: string;
