@@ -28,7 +28,13 @@ export async function loadKernels(): Promise<KernelAddon> {
   ]);
   objects.push(['kernels-addon.c']);
   return openAddon(
-    await buildAddon({ name: 'kernels', compiler: systemCompiler(), objects, linkFlags: ['-lm'] }),
+    await buildAddon({
+      name: 'kernels',
+      title: 'the C kernels',
+      compiler: systemCompiler(),
+      objects,
+      linkFlags: ['-lm'],
+    }),
   ) as KernelAddon;
 }
 
@@ -43,6 +49,7 @@ export async function loadCholmod(): Promise<CholmodAddon> {
 
   const file = await buildAddon({
     name: 'cholmod',
+    title: 'the CHOLMOD binding',
     compiler: systemCompiler(),
     objects: [['cholmod-addon.c', ...includes.map((folder) => `-I${folder}`)]],
     linkFlags: [...libraries.flatMap((folder) => [`-L${folder}`, `-Wl,-rpath,${folder}`]), '-lcholmod'],
@@ -69,7 +76,14 @@ export async function buildMpi(compilers: readonly string[]): Promise<string> {
   for (const compiler of compilers) {
     const identity = describeMpiCompiler(compiler);
     if (identity !== undefined)
-      return buildAddon({ name: 'mpi', compiler, objects: [['mpi-addon.c']], linkFlags: [], identity });
+      return buildAddon({
+        name: 'mpi',
+        title: 'the MPI binding',
+        compiler,
+        objects: [['mpi-addon.c']],
+        linkFlags: [],
+        identity,
+      });
   }
   throw new Error(`${compilers.join(' or ')} is not installed`);
 }

@@ -1,16 +1,23 @@
 import { execFile } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { during } from '../activity.js';
 import { codeOf } from '../errors.js';
 import { cacheFolder, packageRoot } from '../paths.js';
+import { buildOnce } from './build-lock.js';
 
 const SOURCES = join(packageRoot, 'src', 'native', 'c');
+const COMMON_FLAGS = ['-std=gnu11', '-O3', '-fPIC', '-fno-math-errno', '-fno-strict-aliasing', '-ffp-contract=fast'];
+/** Milliseconds. Others wait for a build, so a compiler may not hang. */
+const LONGEST_COMPILATION = 20 * 60_000;
 
 export interface Recipe {
   readonly name: string;
+  /** For messages, as in "Building the C kernels". */
+  readonly title: string;
   readonly compiler: string;
   /** For each object file, its source and flags. */
   readonly objects: readonly (readonly string[])[];
@@ -27,7 +34,7 @@ export function wordsOf(variable: string): string[] {
 function compile(compiler: string, flags: string[]): Promise<void> {
   const [command, ...words] = compiler.trim().split(/\s+/);
   return new Promise((resolve, reject) => {
-    execFile(command, [...words, ...flags], { cwd: SOURCES }, (error, _, stderr) => {
+    execFile(command, [...words, ...flags], { cwd: SOURCES, timeout: LONGEST_COMPILATION }, (error, _, stderr) => {
       const complaint = stderr.split('\n').find((line) => /error|cannot find/.test(line)) ?? error?.message;
       if (!error) resolve();
       else reject(new Error(codeOf(error) === 'ENOENT' ? `${command} is not installed` : complaint));
@@ -38,14 +45,21 @@ function compile(compiler: string, flags: string[]): Promise<void> {
 /** Compiles aside and renames, so that ranks which start together never load half a file. */
 async function build(recipe: Recipe, folder: string, target: string): Promise<void> {
   const headers = (createRequire(import.meta.url)('node-api-headers') as { include_dir: string }).include_dir;
-  const common = ['-std=gnu11', '-O3', '-fPIC', '-fno-math-errno', '-fno-strict-aliasing', '-ffp-contract=fast'];
-  mkdirSync(folder, { recursive: true });
   const scratch = mkdtempSync(join(folder, 'building-'));
   try {
     const objects = recipe.objects.map((_, k) => join(scratch, `${k}.o`));
     const compiled = await Promise.allSettled(
       recipe.objects.map((flags, k) =>
-        compile(recipe.compiler, [...common, ...wordsOf('CFLAGS'), '-I', headers, ...flags, '-c', '-o', objects[k]]),
+        compile(recipe.compiler, [
+          ...COMMON_FLAGS,
+          ...wordsOf('CFLAGS'),
+          '-I',
+          headers,
+          ...flags,
+          '-c',
+          '-o',
+          objects[k],
+        ]),
       ),
     );
     for (const result of compiled) if (result.status === 'rejected') throw result.reason;
@@ -66,17 +80,40 @@ async function build(recipe: Recipe, folder: string, target: string): Promise<vo
   }
 }
 
+/** A hash of an addon's own sources, with the headers that they include. */
+function digestOfSources(recipe: Recipe): string {
+  const hash = createHash('sha256');
+  const files = new Set(recipe.objects.map(([source]) => source));
+  for (const file of files) {
+    const text = readFileSync(join(SOURCES, file), 'utf8');
+    hash.update(text);
+    for (const [, header] of text.matchAll(/^\s*#\s*include "(.+?)"/gm)) files.add(join(dirname(file), header));
+  }
+  return hash.digest('hex').slice(0, 12);
+}
+
+/** This thread's builds, also the failed ones, by their file and the PATH that their compiler was sought on. */
+const builds = new Map<string, Promise<void>>();
+
 /**
  * An addon's file in the cache, which is built if need be.
- * Its name is a hash of its sources and flags, so a stale build is never loaded.
+ * Its name has a hash of its sources and one of its flags, so a stale build is never loaded.
  */
 export async function buildAddon(recipe: Recipe): Promise<string> {
-  const hash = createHash('sha256');
-  hash.update(JSON.stringify([recipe, wordsOf('CFLAGS'), wordsOf('LDFLAGS'), process.platform, process.arch]));
-  for (const file of readdirSync(SOURCES).sort()) hash.update(readFileSync(join(SOURCES, file)));
+  const { name, title, compiler, objects, linkFlags, identity } = recipe;
+  const flags = [compiler, COMMON_FLAGS, objects, linkFlags, identity, wordsOf('CFLAGS'), wordsOf('LDFLAGS')];
+  const variant = createHash('sha256').update(JSON.stringify(flags)).digest('hex').slice(0, 12);
   const folder = join(cacheFolder(), 'addons');
-  const file = join(folder, `${recipe.name}-${hash.digest('hex').slice(0, 16)}.node`);
-  if (!existsSync(file)) await build(recipe, folder, file);
+  const file = join(folder, `${name}-${process.platform}-${process.arch}-${digestOfSources(recipe)}-${variant}.node`);
+  if (existsSync(file)) return file;
+
+  mkdirSync(folder, { recursive: true });
+  const key = `${file} ${process.env.PATH}`;
+  const built =
+    builds.get(key) ?? during(`Building ${title}`, () => buildOnce(file, () => build(recipe, folder, file)));
+  builds.set(key, built);
+  await built;
+  builds.delete(key);
   return file;
 }
 

@@ -37,14 +37,16 @@ typedef float rounded;
 #define WIDEN(value) ((double)(value))
 #else
 typedef float rounded __attribute__((vector_size(4 * WIDTH), aligned(4)));
-#define ROUND(value) __builtin_convertvector(value, rounded)
-// GCC would widen a register in two halves.
+// GCC 8 lacks __builtin_convertvector, and later ones would widen a register in two halves.
 #if WIDTH == 8
+#define ROUND(value) ((rounded)_mm512_cvtpd_ps(value))
 #define WIDEN(value) _mm512_cvtps_pd(value)
 #elif WIDTH == 4
+#define ROUND(value) ((rounded)_mm256_cvtpd_ps(value))
 #define WIDEN(value) _mm256_cvtps_pd(value)
 #else
-#define WIDEN(value) __builtin_convertvector(value, lane)
+#define ROUND(value) ({ const lane wide_ = (value); (rounded){wide_[0], wide_[1]}; })
+#define WIDEN(value) ({ const rounded narrow_ = (value); (lane){narrow_[0], narrow_[1]}; })
 #endif
 #endif
 
