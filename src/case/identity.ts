@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { MeshedCell } from '../cell/model.js';
 import { compositesOf, type Model } from '../macro/model.js';
 import type { Waveform } from '../drives/waveform.js';
-import type { Law } from '../materials/law.js';
+import type { Law, Material } from '../materials/law.js';
 import type { Case } from './schema/case.js';
 
 /** Keys of a case → digests of what they hold. Stored runs rely on these staying as they are. */
@@ -34,7 +34,7 @@ export function fingerprintOf({ mesh, regions }: MeshedCell): string {
 }
 
 /** All that a run's state depends on. The end time, tolerances, backend and paths are free to change. */
-export function identityOf(entry: Case, model: Model, tables: ReadonlyMap<string, Law>): Identity {
+export function identityOf(entry: Case, model: Model, tables: ReadonlyMap<string, Material>): Identity {
   const { subject, time } = model;
   const parts: [string, string][] = [];
   const addMaterials = (regions: Record<string, string>): void => {
@@ -42,7 +42,7 @@ export function identityOf(entry: Case, model: Model, tables: ReadonlyMap<string
       const material = Object.hasOwn(entry.materials, name) ? entry.materials[name] : undefined;
       if (material?.law === 'cell') addMaterials(material.regions);
       else if (material?.law === 'table')
-        parts.push([`materials.${name}`, digest(material.conductivity, ...roundedCurve(tables.get(name)))]);
+        parts.push([`materials.${name}`, digest(material.conductivity, ...roundedCurve(tables.get(name)?.law))]);
       else if (material?.law === 'frohlich-kennelly') {
         parts.push([
           `materials.${name}`,

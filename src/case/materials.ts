@@ -1,6 +1,6 @@
 import { spaceOfCell, type MeshedCell } from '../cell/model.js';
 import type { Composite } from '../macro/model.js';
-import { makeLaw, skinDepth, type Law, type Material } from '../materials/law.js';
+import { makeLaw, skinDepth, type Material } from '../materials/law.js';
 import { tableLaw } from '../materials/table-law.js';
 import type { Dimension } from '../mesh/mesh.js';
 import { pathFrom, refuse, type Context } from './context.js';
@@ -18,8 +18,8 @@ const AIR: Entry = { law: 'linear', conductivity: 0, relative_permeability: 1 };
 /** The materials of a case, by name. A cell is loaded once, however many regions use it. */
 export class Materials {
   private readonly cells = new Map<string, Composite>();
-  /** The laws that were read from files. */
-  readonly tables = new Map<string, Law>();
+  /** The materials whose laws were read from files. */
+  readonly tables = new Map<string, Material>();
 
   constructor(
     private readonly context: Context,
@@ -53,14 +53,14 @@ export class Materials {
         conductivity,
         law: makeLaw(entry.relative_permeability, entry.law === 'linear' ? Infinity : entry.saturation),
       };
-    let law = this.tables.get(name);
-    if (!law) {
-      const file = pathFrom(this.context, entry.file);
-      const { h, b, reading } = readCurve(file, entry, `${this.context.file}: materials.${name}.file`);
-      this.context.notify(`Read ${file}: ${reading}.`);
-      this.tables.set(name, (law = tableLaw(h, b)));
-    }
-    return { conductivity, law };
+    const known = this.tables.get(name);
+    if (known) return known;
+    const file = pathFrom(this.context, entry.file);
+    const { h, b, reading } = readCurve(file, entry, `${this.context.file}: materials.${name}.file`);
+    this.context.notify(`Read ${file}: ${reading}.`);
+    const material = { conductivity, law: tableLaw(h, b), table: { name, end: h[h.length - 1] } };
+    this.tables.set(name, material);
+    return material;
   }
 
   private entry(key: string, name: string): Entry {

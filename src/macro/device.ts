@@ -10,6 +10,7 @@ import { Workspace } from '../fem/step/workspace.js';
 import { lanesOf } from '../linalg/kernels.js';
 import { nodesOf, placeOf } from '../mesh/mesh.js';
 import { Composites } from './composites.js';
+import { Limiter } from './limiter.js';
 import { dimensionOf, type Coil, type DeviceModel } from './model.js';
 import type { MacroState, Simulation, Solution } from './simulation.js';
 import { valueAt } from '../drives/waveform.js';
@@ -17,6 +18,7 @@ import { valueAt } from '../drives/waveform.js';
 /** A device driven by its coils: the macro problem if it has composites, and else a resolved model. */
 export class Device implements Simulation {
   private readonly problem: Problem;
+  private readonly limiter: Limiter;
   /** The coils with a given current. */
   private readonly ports: readonly Coil[];
   private readonly regionTerms: readonly Terms[];
@@ -51,6 +53,7 @@ export class Device implements Simulation {
       onlyCellsVary ? this.composites?.unknowns : undefined,
     );
     this.problem = new Problem(workspace, workspace.newSolver(), settings.integrator, this.composites);
+    this.limiter = new Limiter(this.problem, this.ports.length < model.coils.length);
   }
 
   async solve(t: number, stride: Stride, tolerance: number): Promise<Iteration[]> {
@@ -58,11 +61,13 @@ export class Device implements Simulation {
     const { scheme, maxIterations, paper } = this.settings;
     for (const { unknown, drive } of model.coils.filter((coil) => !ports.includes(coil)))
       problem.voltages.set(unknown, valueAt(drive, t, stride.dt));
-    await problem.begin(stride);
-    problem.drive(ports.map(({ drive }) => Float64Array.of(valueAt(drive, t, stride.dt))));
-    const history = await (scheme === 'paper'
-      ? relaxedNewton(problem, paper, maxIterations)
-      : newton(problem, tolerance, maxIterations));
+    const history = await this.limiter.solve(stride, async (chosen) => {
+      await problem.begin(chosen);
+      problem.drive(ports.map(({ drive }) => Float64Array.of(valueAt(drive, t, stride.dt))));
+      return scheme === 'paper'
+        ? relaxedNewton(problem, paper, maxIterations)
+        : newton(problem, tolerance, maxIterations);
+    });
     await this.cells.confirm?.(tolerance);
     return history;
   }
@@ -86,6 +91,7 @@ export class Device implements Simulation {
       else otherLoss += joule;
     });
     problem.accept();
+    this.limiter.accept();
     const { H, B } = composites ?? { H: new Float64Array(0), B: new Float64Array(0) };
     return {
       values,
@@ -102,10 +108,11 @@ export class Device implements Simulation {
 
   save(): MacroState {
     const [last, older] = this.problem.history.save().reverse();
-    return { ...last, older };
+    return { ...last, older, braking: this.limiter.braking };
   }
 
-  restore({ older, ...last }: MacroState): void {
+  restore({ older, braking = false, ...last }: MacroState): void {
+    this.limiter.braking = braking;
     this.problem.history.restore(older ? [older, last] : [last]);
   }
 

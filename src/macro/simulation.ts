@@ -24,6 +24,8 @@ export interface Solution {
 /** The last accepted step, and for BDF2 the one before. */
 export interface MacroState extends Level {
   readonly older?: Level;
+  /** See `Limiter`. */
+  readonly braking?: boolean;
 }
 
 /** A device or a single cell, which takes one time step after another. */

@@ -17,6 +17,8 @@ export interface Material {
   /** σ, in S/m. Zero for an insulator. */
   readonly conductivity: number;
   readonly law: Law;
+  /** Where the law is a table: the material's name, and the H of the last row. */
+  readonly table?: { readonly name: string; readonly end: number };
 }
 
 export function makeLaw(relativePermeability: number, saturation = Infinity): Law {

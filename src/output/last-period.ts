@@ -1,10 +1,22 @@
 import type { LastPeriod } from './record.js';
 
+export interface Steps {
+  rows: (readonly number[])[];
+  spans: number[];
+}
+
+/** A column of globals.csv that is heat. */
+export const isLoss = (column: string): boolean => /joule_W(_per_m3)?$/.test(column);
+
+const sumOf = (spans: readonly number[]): number => spans.reduce((sum, span) => sum + span, 0);
+
 /** Keeps the rows of the last period, and sums them up. */
 export class PeriodWindow {
   rows: (readonly number[])[] = [];
   /** The length of each row's step, over that of an even step. */
   spans: number[] = [];
+  /** The same for the period before. */
+  earlier: Steps = { rows: [], spans: [] };
 
   /** A period need not be a whole number of steps. */
   constructor(
@@ -19,24 +31,22 @@ export class PeriodWindow {
   add(values: readonly number[], span: number): void {
     this.rows.push(values);
     this.spans.push(span);
-    for (
-      let held = this.held();
-      held - this.spans[0] > this.stepsPerPeriod - 5e-7 && this.rows.length > 1;
-      this.rows.shift()
-    )
-      held -= this.spans.shift() ?? 0;
+    const { rows, spans } = this.trim(this);
+    this.earlier.rows.push(...rows);
+    this.earlier.spans.push(...spans);
+    this.trim(this.earlier);
   }
 
   summary(): LastPeriod {
     const { rows, spans, columns } = this;
-    const held = this.held();
+    const held = sumOf(spans);
     const span = Math.min(held, this.stepsPerPeriod);
     // A row stands for the step that it ends. The first may lie partly before the period.
     const meanOf = (k: number): number =>
       rows.reduce((sum, row, n) => sum + (row[k] * (spans[n] - (n === 0 ? held - span : 0))) / span, 0);
     const peakOf = (k: number): number => rows.reduce((most, row) => Math.max(most, Math.abs(row[k])), 0);
     const matching = (pattern: RegExp): number[] => [...columns.keys()].filter((k) => pattern.test(columns[k]));
-    const losses = matching(/joule_W(_per_m3)?$/).filter((k) => peakOf(k) > 0);
+    const losses = [...columns.keys()].filter((k) => isLoss(columns[k]) && peakOf(k) > 0);
     const regionOf = (k: number): string => /^(.*)\.joule_W$/s.exec(columns[k])?.[1] ?? 'cell';
     return {
       periods: span / this.stepsPerPeriod,
@@ -55,7 +65,11 @@ export class PeriodWindow {
     };
   }
 
-  private held(): number {
-    return this.spans.reduce((sum, span) => sum + span, 0);
+  /** Takes out the steps that lie wholly before their last period. */
+  private trim({ rows, spans }: Steps): Steps {
+    let count = 0;
+    for (let held = sumOf(spans); held - spans[count] > this.stepsPerPeriod - 5e-7 && count + 1 < rows.length;)
+      held -= spans[count++];
+    return { rows: rows.splice(0, count), spans: spans.splice(0, count) };
   }
 }

@@ -4,7 +4,7 @@ import { basisShape, doubles, modalShape, trainedShape } from '../case/stored-sh
 import { isLinearCell, spaceOfCell, staticTwin, type MeshedCell } from '../cell/model.js';
 import { levelsOf } from '../fem/step/stride.js';
 import type { Choice } from '../training/cell-models.js';
-import { CrossFlux } from './cross-flux.js';
+import { CrossFlux } from './warnings/cross-flux.js';
 import type { SavedMesoscale } from '../training/mesoscale.js';
 import { cellsOf, columnsOf, compositesOf, dimensionOf, type Composite, type Model } from '../macro/model.js';
 import type { MacroState } from '../macro/simulation.js';
@@ -12,14 +12,18 @@ import { CHUNK } from '../ranks/distributed-cells.js';
 import type { Peaks } from './fields/field-output.js';
 import type { Times } from './ledger.js';
 import type { TallyState } from './tally.js';
+import type { ReachState } from './warnings/reach.js';
 
 /** What a checkpoint holds. It is a stored format: see docs/results.md. */
 export interface RunState extends TallyState {
   readonly identity: Identity;
   readonly times: Times;
   readonly peaks?: Peaks;
+  readonly reach?: ReachState;
   readonly choices: Choice[];
   readonly macro?: MacroState;
+  /** See `sourceMark`. */
+  readonly sources?: number;
   readonly mesoscale: SavedMesoscale;
 }
 
@@ -68,7 +72,7 @@ function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
   });
 
   const x = doubles('space' in subject ? subject.space.free + subject.space.ports : 0);
-  const level = z.object({ x, flux: x });
+  const level = z.object({ x, flux: x, braking: z.boolean().optional() });
   const watched = z
     .object({ number: cell, state: doubles() })
     .refine((own) => own.state.length === sizes.get(cells[own.number]));
@@ -88,8 +92,14 @@ function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
     iterations: count,
     rows,
     spans: z.array(number).optional(),
+    earlier: z
+      .object({ rows, spans: z.array(number) })
+      .refine((own) => own.rows.length === own.spans.length)
+      .optional(),
+    reach: z.record(z.string(), z.object({ checked: number, H: number, far: z.boolean() })).optional(),
     time: number.optional(),
     lastDt: number.optional(),
+    sources: number.optional(),
     settling: z
       .object({ rows, changes: rows.optional(), estimate: number.optional(), distance: number.optional() })
       .optional(),

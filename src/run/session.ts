@@ -5,6 +5,7 @@ import { messageOf } from '../errors.js';
 import type { CellModels } from '../training/cell-models.js';
 import { Mesoscale } from '../training/mesoscale.js';
 import { cellsOf, columnsOf } from '../macro/model.js';
+import { reconcile, sourceMark } from '../macro/reconcile.js';
 import type { Simulation } from '../macro/simulation.js';
 import { simulationOf } from '../macro/subject.js';
 import { timeLoop } from '../macro/time-loop.js';
@@ -13,11 +14,13 @@ import type { Checkpoint, ResultFolder } from '../output/result-folder.js';
 import { version } from '../paths.js';
 import type { Usage } from '../ranks/usage.js';
 import { FieldOutput } from './fields/field-output.js';
+import { Views } from './fields/views.js';
 import type { Ledger } from './ledger.js';
 import { reductionRecords } from '../training/reduction-records.js';
 import type { RunState } from './run-state.js';
 import type { Schedule } from './schedule.js';
 import { iterationsOf, Tally } from './tally.js';
+import { Reach } from './warnings/reach.js';
 
 export interface Progress {
   readonly step: number;
@@ -30,7 +33,7 @@ export interface Progress {
 export interface Setting {
   readonly entry: Case;
   readonly identity: Identity;
-  /** Of the case's dimensional analysis. */
+  /** Of the case's files, and of its dimensional analysis. */
   readonly warnings: readonly string[];
   readonly models: CellModels;
   readonly folder: ResultFolder;
@@ -43,12 +46,16 @@ export interface Setting {
 /** Rank 0's part of one run, from t = 0 or from a checkpoint, until it is complete, stopped or failed. */
 export class Session {
   private tally: Tally;
+  private readonly reach: Reach;
+  private readonly sources: number;
   private mesoscale: Mesoscale | undefined;
   /** The state after the last step, where rank 0 has it anyway. It becomes a checkpoint if the workers all go. */
   private unwritten: RunState | undefined;
 
   constructor(private readonly setting: Setting) {
     this.tally = new Tally(setting.models.model);
+    this.reach = new Reach(setting.models.model);
+    this.sources = sourceMark(setting.models.model);
   }
 
   async run(checkpoint?: Checkpoint<RunState>): Promise<RunRecord> {
@@ -71,13 +78,14 @@ export class Session {
         throw error;
       }
     }
-    for (const warning of this.tally.warnings()) this.setting.notify(`Warning: ${warning}`);
+    for (const warning of this.warnings()) this.setting.notify(`Warning: ${warning}`);
     return this.close(this.tally.complete ? 'complete' : 'stopped');
   }
 
   private adopt({ step, state }: Checkpoint<RunState>): void {
     const { entry, models, ledger, notify } = this.setting;
     this.tally = new Tally(models.model, step, state);
+    this.reach.state = state.reach ?? {};
     models.choices = state.choices;
     ledger.carry(state.times);
     const wanted = entry.output.cells ?? ('cell' in entry && entry.output.fields_every);
@@ -91,9 +99,13 @@ export class Session {
     for (let state = resumed; ; state = undefined) {
       const mesoscale = (this.mesoscale = await Mesoscale.create(models));
       const simulation = simulationOf(models.model, models.backend, mesoscale);
-      if (state) mesoscale.restore(state.mesoscale);
+      if (state) {
+        mesoscale.restore(state.mesoscale);
+        state = await this.withPresentWindings(state, mesoscale);
+      }
       if (state?.macro) simulation.restore?.(state.macro);
-      const fields = new FieldOutput(models, mesoscale.cells, folder, entry.output.fields_every, state?.peaks);
+      const views = new Views(models, mesoscale.cells);
+      const fields = new FieldOutput(models.model, views, folder, entry.output.fields_every, state?.peaks);
       try {
         if (!this.tally.complete) await this.march(simulation, mesoscale, fields);
         fields.writeMaps();
@@ -107,9 +119,22 @@ export class Session {
         await mesoscale.release();
         await models.train(miss.composite, this.tally.time + models.model.time.dt);
         folder.start(columnsOf(models.model));
-        this.tally = new Tally(models.model);
+        [this.tally, this.reach.state] = [new Tally(models.model), {}];
       }
     }
+  }
+
+  /** A checkpoint may be of a release that laid the wires of a 3D coil otherwise. */
+  private async withPresentWindings(state: RunState, { cells }: Mesoscale): Promise<RunState> {
+    const { model, backend } = this.setting.models;
+    const { subject } = model;
+    if (!state.macro || !('space' in subject) || Math.abs((state.sources ?? 0) - this.sources) <= 1e-9 * this.sources)
+      return state;
+    this.setting.notify(
+      'The checkpoint had other paths for the wires of its 3D coils, and its field is carried over to the present ones. ' +
+        'Its rows keep their resistance.',
+    );
+    return { ...state, peaks: undefined, macro: await reconcile(backend, { ...model, subject }, cells, state.macro) };
   }
 
   private async march(simulation: Simulation, mesoscale: Mesoscale, fields: FieldOutput): Promise<void> {
@@ -126,6 +151,7 @@ export class Session {
       folder.addStep(result);
       tally.add(result);
       await fields.add(result, tally.complete);
+      await this.reach.add(result.frame, fields.views);
       onStep?.({ step: result.step, steps: time.steps, time: result.time, iterations: iterationsOf(result) });
       // Signals are heard only between turns of the event loop.
       await yieldToEvents();
@@ -148,11 +174,18 @@ export class Session {
       identity,
       ...this.tally.save(),
       peaks,
+      reach: structuredClone(this.reach.state),
       choices: models.choices,
       macro: simulation.save?.(),
+      sources: this.sources,
       mesoscale: await mesoscale.save(),
       times: ledger.times(),
     };
+  }
+
+  /** Of the steps so far. */
+  private warnings(): string[] {
+    return [...this.reach.warnings(), ...this.tally.warnings()];
   }
 
   private writeCheckpoint(): void {
@@ -184,7 +217,7 @@ export class Session {
       cholmod: backend.cholmod !== undefined,
       cells: cellsOf(model).length,
       ...this.tally.summary(),
-      warnings: [...this.setting.warnings, ...this.tally.warnings()],
+      warnings: [...this.setting.warnings, ...this.warnings()],
       ...ledger.accounts(others, this.mesoscale?.cells.moved ?? 0),
       by_rank: ranks.all.map((member) => ({
         rank: member.link.rank,

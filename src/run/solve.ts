@@ -32,6 +32,8 @@ export interface RunResult {
   readonly record: RunRecord;
 }
 
+const WARNING = 'Warning: ';
+
 export const defaultOut = (file: string): string => join('out', parse(file).name);
 
 /** Rank 0's part of a run: from the case file to the results on disk. */
@@ -45,9 +47,13 @@ export async function solve(
   const { out = defaultOut(file), onStep } = options;
   const ledger = new Ledger(ranks);
   if (!options.force && !options.resume) assertNoResults(out);
-  const { entry, model, identity } = await loadCase({ file, notify }, options.set);
-  const { warnings } = validityOf(model);
-  for (const warning of warnings) notify(`Warning: ${warning}`);
+  const warnings: string[] = [];
+  const keep = (text: string): void => {
+    if (text.startsWith(WARNING)) warnings.push(text.slice(WARNING.length));
+    notify(text);
+  };
+  const { entry, model, identity } = await loadCase({ file, notify: keep }, options.set);
+  for (const warning of validityOf(model).warnings) keep(WARNING + warning);
   // A step of all linear cells takes less time than a message to a thread.
   if (ranks.transport.name === 'threads' && compositesOf(model).every(({ cell }) => isLinearCell(cell)))
     ranks.ownAllCells();
@@ -71,6 +77,7 @@ export async function solve(
       earlier.steps === checkpoint.step
     ) {
       notify('The run is already complete.');
+      for (const warning of earlier.warnings ?? []) if (!warnings.includes(warning)) notify(WARNING + warning);
       folder.rewind(checkpoint);
       return { out, record: earlier };
     }

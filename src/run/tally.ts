@@ -1,11 +1,12 @@
-import { CrossFlux, type CrossFluxState } from './cross-flux.js';
+import { CrossFlux, type CrossFluxState } from './warnings/cross-flux.js';
 import { columnsOf, meshOf, type Model } from '../macro/model.js';
 import { stepsPerPeriod } from '../drives/time-grid.js';
 import type { Step } from '../macro/time-loop.js';
 import { measureOf } from '../mesh/mesh.js';
-import { PeriodWindow } from '../output/last-period.js';
+import { PeriodWindow, type Steps } from '../output/last-period.js';
 import type { RunRecord } from '../output/record.js';
 import { settle, type Settling } from '../output/settling.js';
+import { transientWarnings, type Tail } from './warnings/transient.js';
 
 /** Part of a checkpoint. One without the optional keys is of even steps. */
 export interface TallyState {
@@ -13,6 +14,8 @@ export interface TallyState {
   /** The rows of globals.csv over the last period, and their steps. */
   readonly rows: (readonly number[])[];
   readonly spans?: number[];
+  /** The same for the period before. */
+  readonly earlier?: Steps;
   readonly time?: number;
   readonly lastDt?: number;
   readonly halved?: number;
@@ -49,6 +52,7 @@ export class Tally {
         : subject.depth * measureOf(meshOf(model), regions.find((region) => region.name === name)?.elements);
     this.window = new PeriodWindow(columnsOf(model), stepsPerPeriod(time), composites, volumeOf);
     [this.window.rows, this.window.spans] = [state.rows, state.spans ?? state.rows.map(() => 1)];
+    if (state.earlier) this.window.earlier = state.earlier;
     [this.iterations, this.halved, this.lastDt] = [state.iterations, state.halved ?? 0, state.lastDt ?? time.dt];
     [this.time, this.settling] = [state.time ?? steps * time.dt, state.settling];
     this.crossFlux = new CrossFlux(model);
@@ -85,16 +89,13 @@ export class Tally {
       settling,
       rows: [...window.rows],
       spans: [...window.spans],
+      earlier: { rows: [...window.earlier.rows], spans: [...window.earlier.spans] },
       crossFlux: structuredClone(this.crossFlux.state),
     };
   }
 
   warnings(): string[] {
-    const unsettled = this.model.time.untilPeriodic !== undefined && this.complete && !this.periodic;
-    return [
-      ...this.crossFlux.warnings(),
-      ...(unsettled ? ['the run ended before it was periodic. Raise time.periods, and go on with --resume.'] : []),
-    ];
+    return [...this.crossFlux.warnings(), ...(this.complete && !this.periodic ? this.unsettled() : [])];
   }
 
   summary(): Pick<RunRecord, 'steps' | 'macro_iterations' | 'halved_steps' | 'last_period' | 'periodic'> {
@@ -107,5 +108,22 @@ export class Tally {
         ? {}
         : { periodic: { reached: this.periodic, distance: this.settling?.distance } }),
     };
+  }
+
+  private unsettled(): string[] {
+    const { model, window } = this;
+    if (model.time.untilPeriodic !== undefined)
+      return ['the run ended before it was periodic. Raise time.periods, and go on with --resume.'];
+    const spans = [...window.earlier.spans, ...window.spans].map((span) => span / stepsPerPeriod(model.time));
+    const start = -spans.reduce((sum, span) => sum + span, 0);
+    // A checkpoint may lack the period before.
+    if (start > -1.25 && this.time * model.time.frequency > 1e-3 - start) return [];
+    let time = start;
+    const tail: Tail = {
+      start,
+      times: spans.map((span) => (time += span)),
+      rows: [...window.earlier.rows, ...window.rows],
+    };
+    return transientWarnings(model, tail);
   }
 }

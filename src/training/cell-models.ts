@@ -1,3 +1,4 @@
+import { during } from '../activity.js';
 import { CellFailure } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
 import { isLinearCell, operatorsOfCell, spaceOfCell, type CellModel, type ModalCell } from '../cell/model.js';
@@ -100,11 +101,8 @@ export class CellModels implements Trainer {
       const { reduceLinearCell } = await import('../cell/reduced/modal-reduction.js');
       // Steps to a corner are shorter than the rest.
       const highest = (time.corners.some((corner) => corner.time > 0) ? 32 : 2) / time.dt;
-      const { model, basis } = reduceLinearCell(
-        this.backend,
-        operatorsOfCell(this.backend, composite.cell),
-        1 / time.end,
-        highest,
+      const { model, basis } = during(`Finding the modes of "${composite.name}"`, () =>
+        reduceLinearCell(this.backend, operatorsOfCell(this.backend, composite.cell), 1 / time.end, highest),
       );
       Object.assign(this.choiceOf(composite), { modal: model, modalBasis: basis });
     }
@@ -135,13 +133,12 @@ export class CellModels implements Trainer {
       ? Math.max(underVoltage ? SETTLING : mirrored ? PEAK_TO_PEAK : 1, reached * time.frequency + 0.5)
       : Infinity;
     try {
-      const snapshots = await collectSnapshots(this, composite, plan.cells, periods / time.frequency);
+      const snapshots = await during('Solving the cells that train the reduced model', () =>
+        collectSnapshots(this, composite, plan.cells, periods / time.frequency),
+      );
       const { reduceNonlinearCell } = await import('../cell/reduced/nonlinear-reduction.js');
-      choice.trained = reduceNonlinearCell(
-        this.backend,
-        composite.cell,
-        snapshots,
-        plan.share * cellTolerance(this.model),
+      choice.trained = during('Building the reduced model', () =>
+        reduceNonlinearCell(this.backend, composite.cell, snapshots, plan.share * cellTolerance(this.model)),
       );
       if (choice.trained) this.store.save(composite, choice.trained);
       else

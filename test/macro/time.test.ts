@@ -4,7 +4,7 @@ import { cellFactory } from '../../src/cell/factory.js';
 import { loadBackend } from '../../src/fem/backend.js';
 import { Divergence } from '../../src/fem/step/newton.js';
 import { cellsOf, columnsOf } from '../../src/macro/model.js';
-import { simulationOf } from '../../src/macro/simulation.js';
+import { simulationOf } from '../../src/macro/subject.js';
 import { timeLoop } from '../../src/macro/time-loop.js';
 import { device, drawing, imbalance } from '../support/devices.js';
 import { roundCell } from '../support/grid.js';

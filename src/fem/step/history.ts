@@ -8,6 +8,16 @@ export interface Level {
   readonly flux: Float64Array;
 }
 
+/** How a step (Δh, Δb) goes on from the one before (Δh₁, Δb₁). Under any linear law the last two are equal. */
+export interface Continuation {
+  /** ∫ Δh·Δb */
+  readonly own: Lanes;
+  /** ∫ Δh·Δb₁ */
+  readonly onOldFlux: Lanes;
+  /** ∫ Δh₁·Δb */
+  readonly ofOldField: Lanes;
+}
+
 /** The accepted steps of a problem: x₁ and b₁ of the last, and x₂ and b₂ of the one before. Only `accept` advances it. */
 export class History {
   /** ∫ b₁·v */
@@ -56,6 +66,21 @@ export class History {
     return this.flux
       .subarray(first, first + width)
       .map((flux, lane) => flux + beta * (this.fluxChange?.[first + lane] ?? 0));
+  }
+
+  /** Undefined unless the integrator is BDF2. */
+  continuation({ x, flux }: Level): Continuation | undefined {
+    const { kernels, size, fluxChange } = this;
+    if (!fluxChange) return undefined;
+    const [dx, dFlux] = [x.slice(), flux.slice()];
+    const [one, minusOne] = [lanesOf(kernels.width, 1), lanesOf(kernels.width, -1)];
+    kernels.combine(dx, one, x, minusOne, this.x);
+    kernels.combine(dFlux, one, flux, minusOne, this.flux);
+    return {
+      own: kernels.dot(size, dx, dFlux),
+      onOldFlux: kernels.dot(size, dx, fluxChange),
+      ofOldField: kernels.dot(size, this.predictor.change, dFlux),
+    };
   }
 
   /** ∫ h₁·b₁ */

@@ -24,7 +24,7 @@ export class Problem {
   /** The unknown current of a coil → the voltage U that drives it. For a lone problem. */
   readonly voltages = new Map<number, number>();
   /** ∫ b·v at x. */
-  private readonly flux: Float64Array;
+  readonly flux: Float64Array;
   private readonly one: Lanes;
   private readonly minusOne: Lanes;
   /** Δh·Δb of the step in hand, and the largest of recent steps. */
@@ -121,7 +121,7 @@ export class Problem {
   }
 
   accept(): void {
-    this.history.accept({ x: this.x, flux: this.flux });
+    this.history.accept(this);
     this.pending = false;
     // It fades, so that the jump to a bias does not loosen the test on the ripple that follows.
     this.peakEnergy = this.scale().map((energy) => 0.95 * energy);

@@ -20,5 +20,11 @@ export function strideOf(integrator: Integrator, dt: number, lastDt: number): St
   return { dt, tau: (dt * (1 + omega)) / (1 + 2 * omega), beta: omega ** 2 / (1 + 2 * omega), afresh };
 }
 
+/** The same step by backward Euler. */
+export const firstOrder = (stride: Stride): Stride => ({ ...stride, tau: stride.dt, beta: 0 });
+
+/** ω, the length of a step of BDF2 over that of the one before. */
+export const growthOf = ({ beta }: Stride): number => beta + Math.sqrt(beta * (beta + 1));
+
 /** The accepted steps that a state holds. */
 export const levelsOf = (integrator: Integrator): number => (integrator === 'bdf2' ? 2 : 1);

@@ -1,17 +1,16 @@
 import { join } from 'node:path';
 import { spaceOfCell } from '../../cell/model.js';
-import type { CellModels } from '../../training/cell-models.js';
-import { Scene } from './scene.js';
 import { extend, loopOf, type Trace } from './loop.js';
 import { mapsOf } from './maps.js';
-import { cellsOf, type Composite } from '../../macro/model.js';
+import type { Model } from '../../macro/model.js';
 import type { Frame } from '../../macro/simulation.js';
 import type { Step } from '../../macro/time-loop.js';
 import { orientedElements } from '../../mesh/mesh.js';
 import { writeMaps, type FieldMap } from '../../output/maps.js';
 import { MAPS, type ResultFolder } from '../../output/result-folder.js';
 import type { Grid } from '../../output/vtu.js';
-import type { DistributedCells } from '../../ranks/distributed-cells.js';
+import type { Scene } from './scene.js';
+import type { Views } from './views.js';
 
 /** A step that is kept for the maps, with the state of one cell. */
 interface Peak extends Frame {
@@ -37,38 +36,29 @@ function gridOf(scene: Scene, frame: Frame, time: number): Grid {
 
 /** All that a run writes of its fields: probes, VTU files and maps. */
 export class FieldOutput {
-  private readonly cells: Composite[];
-  private readonly device: Scene | undefined;
-  private readonly scenes: Map<Composite, Scene>;
-
   constructor(
-    private readonly models: CellModels,
-    private readonly source: DistributedCells,
+    private readonly model: Model,
+    readonly views: Views,
     private readonly folder: ResultFolder,
     private readonly every: number | undefined,
     public peaks: Peaks = {},
-  ) {
-    const { model, composites } = models;
-    this.cells = cellsOf(model);
-    this.device = 'space' in model.subject ? Scene.of(model.subject) : undefined;
-    this.scenes = new Map(composites.map((composite) => [composite, Scene.of(composite)]));
-  }
+  ) {}
 
   /** B at each probe. */
   async probe({ frame }: Step): Promise<number[]> {
-    const { probes } = this.models.model;
-    const [scene, own] = probes.length > 0 ? await this.subject(frame) : [];
-    return scene && own ? probes.flatMap((probe) => scene.fluxDensity(own, probe)) : [];
+    const { probes } = this.model;
+    const view = probes.length > 0 ? await this.views.subject(frame) : undefined;
+    return view ? probes.flatMap((probe) => view[0].fluxDensity(view[1], probe)) : [];
   }
 
   async add({ step, time, frame }: Step, isLast: boolean): Promise<void> {
-    const { model } = this.models;
+    const { model, views } = this;
     const due = this.every !== undefined && step % this.every === 0;
-    const [scene, own] = due ? await this.subject(frame) : [];
-    if (scene && own) this.folder.fields.add(step, gridOf(scene, own, time));
+    const view = due ? await views.subject(frame) : undefined;
+    if (view) this.folder.fields.add(step, gridOf(...view, time));
     for (const [k, cell] of due || (isLast && this.every === undefined) ? model.watched.entries() : []) {
-      const [inner, field] = this.inside(cell, await this.source.stateOf(cell), frame);
-      if (inner && field) this.folder.fields.add(step, gridOf(inner, field, time), k + 1);
+      const inner = await views.cell(cell, frame);
+      if (inner) this.folder.fields.add(step, gridOf(...inner, time), k + 1);
     }
 
     this.peaks = {
@@ -83,8 +73,8 @@ export class FieldOutput {
     const hottest = frame.joule.reduce((best, loss, k) => (loss > frame.joule[best] ? k : best), 0);
     const number = model.watched.at(0) ?? hottest;
     const cell =
-      beaten.includes('loss') && this.cells.length > 0
-        ? { number, state: await this.source.stateOf(number) }
+      beaten.includes('loss') && views.cells.length > 0
+        ? { number, state: await views.source.stateOf(number) }
         : undefined;
     const peak = { ...frame, x: frame.x.slice(), H: frame.H.slice(), time, cell };
     this.peaks = { ...this.peaks, ...Object.fromEntries(beaten.map((name) => [name, peak])) };
@@ -93,24 +83,15 @@ export class FieldOutput {
   writeMaps(): void {
     const { energy, loss, trace } = this.peaks;
     if (!energy || !loss) return;
-    const maps: FieldMap[] = this.device ? mapsOf(this.device, 'device', energy, loss) : [];
-    const [scene, own] = loss.cell ? this.inside(loss.cell.number, loss.cell.state, loss) : [];
+    const { views } = this;
+    const maps: FieldMap[] = views.device ? mapsOf(views.device, 'device', energy, loss) : [];
+    const [scene, own] = (loss.cell && views.inside(loss.cell.number, loss.cell.state, loss)) ?? [];
     if (scene && own && loss.cell) {
       const snapshot = { ...own, time: loss.time };
       maps.push(
-        ...mapsOf(scene, 'cell', snapshot, snapshot, spaceOfCell(this.cells[loss.cell.number].cell).sheet?.normal),
+        ...mapsOf(scene, 'cell', snapshot, snapshot, spaceOfCell(views.cells[loss.cell.number].cell).sheet?.normal),
       );
     }
     writeMaps(join(this.folder.path, MAPS), { maps, loop: trace && loopOf(trace) });
-  }
-
-  /** The device, or else the single cell. */
-  private async subject(frame: Frame): Promise<[Scene, Frame] | []> {
-    return this.device ? [this.device, frame] : this.inside(0, await this.source.stateOf(0), frame);
-  }
-
-  private inside(cell: number, state: Float64Array, frame: Frame): [Scene, Frame] | [] {
-    const [scene, x] = [this.scenes.get(this.cells[cell]), this.models.unknownsOf(this.cells[cell], state)];
-    return scene && x ? [scene, { ...frame, x }] : [];
   }
 }

@@ -1,7 +1,7 @@
-import { spaceOfCell } from '../cell/model.js';
-import { extentOf, measureOf, signedMeasure } from '../mesh/mesh.js';
-import { meshOf, type Composite, type Model } from '../macro/model.js';
-import type { Frame } from '../macro/simulation.js';
+import { spaceOfCell } from '../../cell/model.js';
+import { extentOf, measureOf, signedMeasure } from '../../mesh/mesh.js';
+import { meshOf, type Composite, type Model } from '../../macro/model.js';
+import type { Frame } from '../../macro/simulation.js';
 
 /** A laminated region: its cells from `first` on, with their volumes. */
 interface Stack {
