@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join, relative } from 'node:path';
-import { sourcesOf } from '../case/meshing.js';
+import { quotedFiles } from '../case/gmsh/cache.js';
 import { suggestion } from '../case/suggest.js';
 import { InputError, messageOf } from '../errors.js';
 import { packageRoot } from '../paths.js';
@@ -30,7 +30,7 @@ function writeTemplate(folder: string, template: string): string {
     );
   }
   const configs = join(packageRoot, 'configs');
-  const [source, ...named] = sourcesOf(join(configs, `${TEMPLATES[template][0]}.toml`), 'init').keys();
+  const [source, ...named] = quotedFiles(join(configs, `${TEMPLATES[template][0]}.toml`), 'init').keys();
   const file = join(folder, 'case.toml');
   const copies = [
     ...named.map((path) => [path, join(folder, relative(configs, path))]),

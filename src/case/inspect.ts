@@ -3,9 +3,11 @@ import type { Context } from './context.js';
 import { decodeText, readInput } from './files.js';
 import type { Identity } from './identity.js';
 import { loadCase } from './load.js';
+import { assertNoCad } from './meshing.js';
 import { applyOverrides, type Overrides } from './overrides.js';
 import { loadMesh } from './regions.js';
 import { curveFile } from './schema/materials.js';
+import { meshFile } from './schema/mesh.js';
 import { readCurve } from './tables/curve-table.js';
 import { table, validate } from './validation.js';
 import { cellsOf, meshOf } from '../macro/model.js';
@@ -60,8 +62,20 @@ function factsOf(mesh: Mesh): MeshFacts {
   return { dimension: mesh.dim, nodes: mesh.points.length / 3, elements: elementCount(mesh), measure };
 }
 
-function checkMesh(context: Context): MeshReport {
-  const { mesh, regions, boundaries } = loadMesh(context, 'mesh', { file: basename(context.file), unit: 'm' });
+/** Of a case's keys, only a script's parameters bear on a mesh alone. */
+function checkMesh(context: Context, set: Overrides): MeshReport {
+  const keys = {};
+  const own = Object.entries(set).flatMap(([key, value]) => {
+    if (/^(mesh\.)?parameters\b/.test(key)) return [[key.replace(/^mesh\./, ''), value] as const];
+    context.notify(
+      `Warning: --set ${key} has no effect on a mesh that is checked without its case. A script takes --set mesh.parameters.NAME=VALUE.`,
+    );
+    return [];
+  });
+  applyOverrides(keys, Object.fromEntries(own));
+  const { parameters } = validate(table({ parameters: meshFile.parameters }), keys, '--set');
+  const entry = { file: basename(context.file), unit: 'm', parameters } as const;
+  const { mesh, regions, boundaries } = loadMesh(context, 'mesh', entry);
   const names = (groups: readonly Group[]): string[] => groups.map(({ name, tag }) => name ?? String(tag));
   const size = boundingBox(mesh).size.slice(0, mesh.dim);
   return { kind: 'mesh', ...factsOf(mesh), size, regions: names(regions), boundaries: names(boundaries) };
@@ -107,6 +121,7 @@ function kindOf(file: string): 'mesh' | 'case' | 'table' {
 }
 
 export async function inspect(context: Context, set: Overrides): Promise<MeshReport | CaseReport | TableReport> {
+  assertNoCad(context.file);
   const kind = kindOf(context.file);
-  return kind === 'case' ? checkCase(context, set) : kind === 'mesh' ? checkMesh(context) : checkTable(context, set);
+  return kind === 'case' ? checkCase(context, set) : kind === 'mesh' ? checkMesh(context, set) : checkTable(context, set);
 }

@@ -1,111 +1,157 @@
-import { spawnSync } from 'node:child_process';
-import { createHash, randomUUID } from 'node:crypto';
-import { existsSync, mkdirSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
-import { stripVTControlCharacters } from 'node:util';
-import { codeOf, InputError } from '../errors.js';
-import { cacheFolder } from '../paths.js';
+import { mkdirSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { basename, join, resolve } from 'node:path';
+import { during } from '../activity.js';
+import { InputError } from '../errors.js';
 import { readInput } from './files.js';
+import { meshesFolder, meshWithoutRecipe, Shelf, type Recipe } from './gmsh/cache.js';
+import { checkParameters, type Parameters } from './gmsh/parameters.js';
+import { findGmsh, runGmsh, settingsOf, stampOf, versionOf } from './gmsh/program.js';
+import { withBlankStrings } from './gmsh/script.js';
+import { isFile, scriptSources, type Sources } from './gmsh/sources.js';
 
-type Parameters = Readonly<Record<string, number | string>>;
+export { gmshCommand } from './gmsh/program.js';
 
-export const gmshCommand = (): string => process.env.MESOFLUX_GMSH ?? 'gmsh';
+type Notify = (text: string) => void;
 
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
-}
-
-/** A script, and every file that it or the scripts it includes name in quotes. */
-export function sourcesOf(script: string, referrer: string, found = new Map<string, Buffer>()): Map<string, Buffer> {
-  const bytes = readInput(script, referrer);
-  found.set(resolve(script), bytes);
-  if (/\.(msh|step|stp|brep|iges|igs|stl|pos)$/i.test(script)) return found;
-  for (const [, name] of bytes.toString().matchAll(/"([^"\n]+)"/g)) {
-    const path = resolve(dirname(script), name);
-    if (!found.has(path) && isFile(path)) sourcesOf(path, referrer, found);
-  }
-  return found;
-}
-
-/** Gmsh ignores a parameter that the script does not use, or that it assigns outside DefineConstant. */
-function assertSettable(name: string, sources: Buffer[], script: string, referrer: string): void {
-  const code = sources.join('\n').replace(/\/\/.*|\/\*[^]*?\*\//g, '');
-  const has = (pattern: string): boolean => new RegExp(pattern).test(code);
-  const isDefault = (): boolean =>
-    has(`DefineConstant\\s*\\[[^;]*\\b${name}\\s*[=,\\]]`) || has(`Exists\\s*\\(\\s*${name}\\b`);
-  if (/^\w+$/.test(name) && (isDefault() || (has(`\\b${name}\\b`) && !has(`\\b${name}\\s*=[^=]`)))) return;
+/** A shape from a CAD program has neither elements nor named regions. `referrer` is the place that names the file. */
+export function assertNoCad(file: string, referrer?: string): void {
+  const kind = /\.(step|stp|iges|igs|brep|stl)$/i.exec(file)?.[1].toUpperCase();
+  if (!kind) return;
+  const merge = `Merge "${basename(file)}";`;
+  const lines =
+    kind === 'STL'
+      ? [merge, 'Surface Loop(1) = Surface{:};', 'Volume(1) = {1};']
+      : ['SetFactory("OpenCASCADE");', merge, 'Coherence;  // so that solids which touch share their nodes'];
+  const script = [...lines, 'Physical Volume("core") = {1};  // and one for each other region, the air too'];
   throw new InputError(
-    `${referrer}.parameters.${name}: ${script} has no such parameter. Declare it there with DefineConstant[ ${name} = ... ].`,
+    `${referrer ? `${referrer}: ` : ''}${file} is a shape in the ${kind} format, not a mesh. Give a .geo script beside it that merges it and names its regions, such as:\n  ${script.join('\n  ')}`,
   );
+}
+
+function inScratch<Result>(work: (folder: string) => Result): Result {
+  mkdirSync(meshesFolder(), { recursive: true });
+  const folder = mkdtempSync(join(meshesFolder(), 'scratch-'));
+  try {
+    return work(folder);
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+/** Gmsh's windows save the options of a file beside it. Those of a merged file cannot be kept out. */
+function warnOfOptions(script: string, { files, code }: Sources, { read }: Recipe, notify: Notify): void {
+  for (const file of new Set([`${resolve(script)}.opt`, ...files.filter((name) => name.endsWith('.opt'))])) {
+    const name = basename(file);
+    if (!isFile(file) || code.includes(`${name}"`) || !/^\s*(Mesh|Geometry)\./m.test(readInput(file).toString()))
+      continue;
+    notify(
+      read.some((each) => basename(each) === name)
+        ? `Warning: Gmsh applies the options in ${file} to the mesh of ${script}. Delete that file unless they are meant.`
+        : `Warning: the options in ${file} are not applied to the mesh. Move those that are meant into ${script}, and delete that file.`,
+    );
+  }
+}
+
+/** One script with its parameters. Messages name it as the `script`, or else as a packing. */
+interface Job {
+  readonly path: string;
+  readonly parameters: Parameters;
+  /** The place that names it. */
+  readonly referrer: string;
+  readonly script?: string;
+  /** Refuses what Gmsh has not taken. */
+  readonly verify?: (sources: Sources, endings: Recipe['endings']) => void;
+}
+
+interface Meshed {
+  readonly mesh: string;
+  readonly recipe: Recipe;
+  readonly sources: Sources;
+}
+
+function generate(job: Job, gmsh: Pick<Recipe, 'version' | 'stamp'>, program: string, shelf: Shelf): Meshed {
+  const { path, parameters, referrer, script, verify } = job;
+  return inScratch((scratch) => {
+    const start = Date.now();
+    const needsItsName = /\bFileName\b/.test(withBlankStrings(scriptSources(path, parameters).code));
+    const { mesh, failure, read, endings } = runGmsh(program, path, parameters, scratch, needsItsName);
+    const sources = scriptSources(path, parameters, read);
+    // After an error, Gmsh may not have come to the scripts that declare the parameters.
+    if (mesh ?? !sources.hasHiddenScripts) verify?.(sources, endings);
+    if (!mesh && !failure && /\bExit\b/.test(withBlankStrings(sources.code)))
+      throw new InputError(
+        `${script}: its "Exit" ends Gmsh before the mesh is handed over. Remove that line, since mesoflux meshes and saves by itself. Or run Gmsh on it, and give the .msh file that it saves.`,
+      );
+    if (!mesh) {
+      const text = Object.keys(parameters).find(
+        (name) => typeof parameters[name] === 'string' && failure?.includes(`Unknown variable '${name}'`),
+      );
+      const hint = text ? ` It needs a number for the parameter ${text}, not "${parameters[text]}".` : '';
+      throw new InputError(
+        `${script ?? referrer}: Gmsh could not mesh it.${script ? hint : ' Try another seed.'}\n${failure ?? 'It wrote no mesh.'}`,
+      );
+    }
+    // Gmsh may have seen either state of a file that was edited meanwhile.
+    const edits = sources.files.map((file) => Math.floor(statSync(file).mtimeMs));
+    const isWhole = !sources.hasHiddenInputs && !edits.some((time) => time > start && time <= Date.now());
+    const recipe = { ...gmsh, read, digest: sources.digest, isWhole, endings };
+    return { mesh: shelf.store(mesh, recipe), recipe, sources };
+  });
+}
+
+/** Takes the cached mesh of the same sources and the same Gmsh, or makes one. Where there is no Gmsh, any version will do. */
+function meshOf(job: Job, notify: Notify): Meshed | { mesh: string } {
+  const { path, parameters, referrer, script } = job;
+  const settings = settingsOf(parameters);
+  const shelf = new Shelf([basename(path), readInput(path, referrer).toString('latin1'), settings]);
+  const cached = shelf
+    .entries()
+    .map((entry) => ({ ...entry, sources: scriptSources(path, parameters, entry.recipe.read) }))
+    .filter(({ recipe, sources }) => recipe.digest === sources.digest);
+  const program = findGmsh();
+  const stamp = program && stampOf(program);
+  const version = program && (cached.find(({ recipe }) => recipe.stamp === stamp)?.recipe.version ?? versionOf(program));
+  const found = cached.find(({ recipe }) => version === undefined || (recipe.isWhole && recipe.version === version));
+  if (found?.recipe.isWhole) return found;
+
+  const name = script ?? 'a packing';
+  const unsure = version === undefined && (found ?? meshWithoutRecipe(path, settings, referrer));
+  if (unsure) {
+    notify(
+      `Warning: there is no Gmsh here, and the cached mesh of ${name} may be stale, since not all that went into it is known. Run "mesoflux check" where there is Gmsh, to make it anew.`,
+    );
+    return typeof unsure === 'string' ? { mesh: unsure } : unsure;
+  }
+  if (!program || !stamp)
+    throw new InputError(
+      `${referrer}: ${name} needs Gmsh, which is not installed. Install it, name it in MESOFLUX_GMSH, or give a .msh file.`,
+    );
+  const label = `Meshing ${script ? basename(script) : 'the cell'} with Gmsh`;
+  notify(`${label}.`);
+  return during(label, () => generate(job, { version: version ?? '', stamp }, program, shelf));
 }
 
 /** Meshes a .geo script, unless the cache has the mesh of the same sources and parameters. Returns the mesh's file. */
-export function meshScript(
-  script: string,
-  parameters: Parameters,
-  referrer: string,
-  notify: (text: string) => void,
-): string {
-  const sources = [...sourcesOf(script, `${referrer}.file`).values()];
-  const settings = Object.keys(parameters)
-    .sort()
-    .flatMap((name) => {
-      assertSettable(name, sources, script, referrer);
-      return [typeof parameters[name] === 'number' ? '-setnumber' : '-setstring', name, String(parameters[name])];
-    });
-  return meshSources(sources, settings, `${referrer}.file`, notify, script);
+export function meshScript(script: string, parameters: Parameters, referrer: string, notify: Notify): string {
+  const path = resolve(script);
+  readInput(script, `${referrer}.file`);
+  const verify = ({ code }: Sources, endings: Recipe['endings'], warn: Notify = () => undefined): void =>
+    checkParameters(parameters, code, endings, script, referrer, warn);
+  const visible = scriptSources(path, parameters);
+  if (!visible.hasHiddenScripts) verify(visible, {});
+  const meshed = meshOf({ path, parameters, referrer: `${referrer}.file`, script, verify }, notify);
+  if ('recipe' in meshed) {
+    verify(meshed.sources, meshed.recipe.endings, notify);
+    warnOfOptions(script, meshed.sources, meshed.recipe, notify);
+  }
+  return meshed.mesh;
 }
 
 /** The same for a script that is no file. */
-export function meshText(text: string, referrer: string, notify: (text: string) => void): string {
-  return meshSources([Buffer.from(text)], [], referrer, notify);
-}
-
-function meshSources(
-  sources: Buffer[],
-  settings: string[],
-  referrer: string,
-  notify: (text: string) => void,
-  script?: string,
-): string {
-  const hash = sources.reduce(
-    (sum, bytes) => sum.update(bytes).update('\0'),
-    createHash('sha256').update(JSON.stringify(settings)),
-  );
-  const folder = join(cacheFolder(), 'meshes');
-  const target = join(folder, `${hash.digest('hex').slice(0, 24)}.msh`);
-  if (existsSync(target)) return target;
-
-  notify(`Meshing ${script ? basename(script) : 'the cell'} with Gmsh.`);
-  mkdirSync(folder, { recursive: true });
-  const partial = join(folder, `${randomUUID()}.msh`);
-  // A Gmsh built with MPI must not take itself for a rank of the job that runs it.
-  const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(OMPI|PMIX?|SLURM)_/.test(name)));
-  const geo = script ?? `${partial}.geo`;
-  try {
-    if (!script) writeFileSync(geo, sources[0]);
-    const flags = ['-3', '-v', '2', '-format', 'msh41', '-bin', '-o', partial, ...settings];
-    const gmsh = spawnSync(gmshCommand(), [resolve(geo), ...flags], { encoding: 'utf8', env, maxBuffer: 2 ** 28 });
-    if (codeOf(gmsh.error) === 'ENOENT') {
-      throw new InputError(
-        `${referrer}: ${script ?? 'a packing'} needs Gmsh, which is not installed. Install it, name it in MESOFLUX_GMSH, or give a .msh file.`,
-      );
-    }
-    const errors = stripVTControlCharacters(`${gmsh.stdout}\n${gmsh.stderr}`).match(/^Error.*/gm) ?? [];
-    if (gmsh.status !== 0 || errors.length > 0 || !existsSync(partial)) {
-      const report =
-        errors.slice(0, 5).join('\n') || (gmsh.error?.message ?? `It ended with ${gmsh.signal ?? gmsh.status}.`);
-      throw new InputError(
-        `${script ?? referrer}: Gmsh could not mesh it.${script ? '' : ' Try another seed.'}\n${report}`,
-      );
-    }
-    renameSync(partial, target);
-  } finally {
-    for (const file of [partial, `${partial}.geo`]) rmSync(file, { force: true });
-  }
-  return target;
+export function meshText(text: string, referrer: string, notify: Notify): string {
+  return inScratch((scratch) => {
+    const path = join(scratch, 'cell.geo');
+    writeFileSync(path, text);
+    return meshOf({ path, parameters: {}, referrer }, notify).mesh;
+  });
 }

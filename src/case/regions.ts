@@ -1,3 +1,5 @@
+import { basename } from 'node:path';
+import { during } from '../activity.js';
 import { groupedMesh, type Group, type GroupedMesh } from '../mesh/msh/groups.js';
 import { elementCount, nodesOf, placeOf } from '../mesh/mesh.js';
 import { parseMsh } from '../mesh/msh/parse.js';
@@ -5,7 +7,7 @@ import { assertSound } from '../mesh/soundness.js';
 import { topologyOf, type Topology } from '../mesh/topology.js';
 import { pathFrom, refuse, type Context } from './context.js';
 import { readInput, withoutUtf16 } from './files.js';
-import { meshScript } from './meshing.js';
+import { assertNoCad, meshScript } from './meshing.js';
 import { METRES, type MeshEntry } from './schema/mesh.js';
 import { suggestion } from './suggest.js';
 
@@ -22,16 +24,19 @@ export function checked(grouped: GroupedMesh): LoadedMesh {
 /** Reads or makes the mesh that the table at `key` names, and checks it. */
 export function loadMesh(context: Context, key: string, { file, unit, parameters }: MeshEntry): LoadedMesh {
   const path = pathFrom(context, file);
+  assertNoCad(path, `${context.file}: ${key}.file`);
   const isScript = /\.geo$/i.test(path);
   if (!isScript && Object.keys(parameters ?? {}).length > 0) {
     refuse(context, `${key}.parameters`, `only a .geo file has parameters, and ${file} is a finished mesh.`);
   }
   const referrer = `${context.file}: ${key}`;
   const meshed = isScript ? meshScript(path, parameters ?? {}, referrer, context.notify) : path;
+  return during(`Reading the mesh of ${basename(path)}`, () => {
   const read = parseMsh(withoutUtf16(readInput(meshed, `${referrer}.file`)), path);
   if (read.curved)
     context.notify(`${path} has higher-order elements. Only their corners are used, so curved sides become flat.`);
   return checked(groupedMesh(read, METRES[unit]));
+});
 }
 
 const nameOf = ({ name, tag }: Group): string => (name === undefined ? String(tag) : `"${name}" (${tag})`);
