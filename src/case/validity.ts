@@ -12,7 +12,7 @@ import { compositesOf, meshOf, type Composite, type Model } from '../macro/model
 const EPSILON_0 = 8.8541878128e-12;
 
 interface ConductorFacts {
-  /** The thickness of a sheet, or the diameter of a disc or ball; between those for other shapes. */
+  /** The thickness of a sheet, the diameter of a disc or ball, or the wall of a ring. */
   readonly thickness_m: number;
   readonly skin_depth_m: number;
   readonly skin_depth_over_thickness: number;
