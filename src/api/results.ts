@@ -1,4 +1,5 @@
 import { join, resolve } from 'node:path';
+import { during } from '../activity.js';
 import { InputError } from '../errors.js';
 import { compareFolders, type Comparison } from '../output/comparison.js';
 import { replaceFile } from '../output/disk.js';
@@ -21,7 +22,7 @@ export interface ReportOptions {
  */
 export function compare(reference: string, out: string, { match = {} }: CompareOptions = {}): Promise<Comparison> {
   const matches = Object.entries(match).map(([own, theirs]) => [own.split('+'), theirs.split('+')] as const);
-  return new Promise((done) => done(compareFolders(reference, out, matches)));
+  return new Promise((done) => done(during('Comparing the runs', () => compareFolders(reference, out, matches))));
 }
 
 /**
@@ -38,11 +39,11 @@ export async function report(folders: readonly string[], { reference }: ReportOp
   const all = [
     ...new Map([...folders, ...(reference ? [reference] : [])].map((folder) => [resolve(folder), folder])).values(),
   ];
-  const runs = readRuns(all);
+  const runs = during('Reading the results', () => readRuns(all));
   const chosen = reference
     ? all.findIndex((folder) => resolve(folder) === resolve(reference))
     : runs.findIndex(({ record }) => record.cells === 0);
   const file = join(folders[0], REPORT);
-  replaceFile(file, await reportPage(runs, runs[Math.max(chosen, 0)]));
+  replaceFile(file, await during('Drawing the report', () => reportPage(runs, runs[Math.max(chosen, 0)])));
   return file;
 }

@@ -1,12 +1,18 @@
 import { join } from 'node:path';
 import { InputError } from '../errors.js';
 import { peakOf } from './figures.js';
-import { GLOBALS } from './result-folder.js';
+import type { RunRecord } from './record.js';
+import { GLOBALS, readRecord } from './result-folder.js';
 import { readColumns, type Columns } from './table-reader.js';
 
 export interface Comparison {
   /** By column: the largest difference over time, divided by the reference's peak. */
   readonly errors: Readonly<Record<string, number>>;
+  /**
+   * The same within the last period that both cover, and against the reference's peak in it, so without the start.
+   * Absent unless the run.json of both give one frequency, and both cover a period.
+   */
+  readonly last_period_errors?: Readonly<Record<string, number>>;
   /** Regions of the run → those of the reference that they are held against. A sum is joined by "+". */
   readonly matched: Readonly<Record<string, string>>;
   /** Columns that only one of the two has. */
@@ -59,16 +65,18 @@ function resample(times: readonly number[], values: readonly number[], at: reado
 /**
  * The paper's error at each time: the difference over the reference's peak, which the components of a vector share.
  * The finer run is interpolated to the times of the coarser. Regions that only one side has, such as a composite and its
- * grains, are summed and held against each other, unless `matches` pairs them.
+ * grains, are summed and held against each other, unless `matches` pairs them. Only the last `span` seconds count.
  */
 export function errorCurves(
   reference: Columns,
   run: Columns,
   matches: readonly Match[] = [],
-): Omit<Comparison, 'errors' | 'rows'> & { times: number[]; curves: Map<string, number[]> } {
+  span = Infinity,
+): Pick<Comparison, 'matched' | 'unmatched' | 'end_s'> & { times: number[]; curves: Map<string, number[]> } {
   const both = [run, reference];
   const end = Math.min(...both.map((columns) => timesOf(columns).at(-1) ?? 0));
-  const [mine, theirs] = both.map((columns) => timesOf(columns).filter((t) => t <= end * (1 + 1e-12)));
+  const counts = (t: number): boolean => t <= end * (1 + 1e-12) && end - t < span * (1 - 1e-9);
+  const [mine, theirs] = both.map((columns) => timesOf(columns).filter(counts));
   const times = mine.length <= theirs.length ? mine : theirs;
 
   const [own, others] = both.map((columns, side) =>
@@ -104,7 +112,7 @@ export function errorCurves(
 
   const sampled = [...series].map(([name, sides]) => {
     const [values, expected] = sides.map((side, k) => resample(timesOf(both[k]), side, times));
-    const peak = Math.max(peakOf(expected), peakOf(sides[1].slice(0, theirs.length)));
+    const peak = Math.max(peakOf(expected), peakOf(sides[1].filter((_, n) => counts(timesOf(reference)[n]))));
     return { name, values, expected, peak, vector: name.replace(/([BH])[xyz](_T|_A_per_m)$/, '$1$2') };
   });
   const curves = new Map(
@@ -123,14 +131,41 @@ export function errorCurves(
   };
 }
 
+/** A run's columns, and its run.json if it has one. */
+interface Side {
+  readonly globals: Columns;
+  readonly record?: RunRecord;
+}
+
+const peaksOf = (curves: ReadonlyMap<string, number[]>): Record<string, number> =>
+  Object.fromEntries([...curves].map(([name, curve]) => [name, peakOf(curve)]));
+
+export function lastPeriodErrors(
+  reference: Side,
+  run: Side,
+  matches?: readonly Match[],
+): Comparison['last_period_errors'] {
+  const [theirs = NaN, own = NaN] = [reference, run].map(
+    ({ record }) => (record?.case as { time?: { frequency?: number } } | undefined)?.time?.frequency,
+  );
+  if (!(Math.abs(own / theirs - 1) < 1e-9)) return undefined;
+  const { curves, times, end_s } = errorCurves(reference.globals, run.globals, matches, 1 / theirs);
+  return end_s * theirs > 1 - 1e-6 && times.length > 0 ? peaksOf(curves) : undefined;
+}
+
 export function compareFolders(reference: string, run: string, matches?: readonly Match[]): Comparison {
-  const { times, curves, ...rest } = errorCurves(readGlobals(reference), readGlobals(run), matches);
+  const [theirs, own] = [reference, run].map((folder) => ({
+    globals: readGlobals(folder),
+    record: readRecord(folder),
+  }));
+  const { times, curves, ...rest } = errorCurves(theirs.globals, own.globals, matches);
   if (curves.size === 0)
     throw new InputError(
       `${reference} and ${run} have no quantity in common. Compare runs of one device, or of single cells.`,
     );
   return {
-    errors: Object.fromEntries([...curves].map(([name, curve]) => [name, peakOf(curve)])),
+    errors: peaksOf(curves),
+    last_period_errors: lastPeriodErrors(theirs, own, matches),
     ...rest,
     rows: times.length,
   };

@@ -65,3 +65,19 @@ test('a composite is held against the regions that only the reference has, or th
     message: /globals\.csv, line 5: this is not a row/,
   });
 });
+
+test('the errors over the last period leave out the start, and take the peak of that period', async (t) => {
+  const withPeriod = (out, frequency) => {
+    writeFileSync(join(out, 'run.json'), JSON.stringify({ identity: {}, case: { time: { frequency } } }));
+    return out;
+  };
+  const wave = (time) => Math.sin(2 * Math.PI * time);
+  const reference = withPeriod(folder(80, 2, { v_V: (time) => (time <= 1 ? 4 : 1) * wave(time) }), 1);
+  const run = withPeriod(folder(120, 3, { v_V: (time) => (time <= 1 ? 2 : 1.01) * wave(time) }), 1);
+  const { errors, last_period_errors } = await compare(reference, run);
+  near(t, errors.v_V, 0.5, 1e-9);
+  near(t, last_period_errors.v_V, 0.01, 1e-9);
+  t.regex((await mesoflux(['compare', reference, run])).stdout, /^quantity +error +last period\nv_V +50 % +1 %\n$/);
+  t.is((await compare(reference, withPeriod(run, 2))).last_period_errors, undefined);
+  t.is((await compare(withPeriod(reference, 0.4), withPeriod(run, 0.4))).last_period_errors, undefined);
+});

@@ -1,4 +1,4 @@
-import { errorCurves } from '../comparison.js';
+import { errorCurves, lastPeriodErrors } from '../comparison.js';
 import { counted, duration, figure, peakOf, quantity } from '../figures.js';
 import { escapeHtml, htmlPage, htmlTable } from '../html.js';
 import { renderSvg } from '../plot.js';
@@ -87,15 +87,23 @@ async function errors(reference: Run, others: readonly Run[]): Promise<string> {
   const names = [
     ...new Set(curves.flatMap((own) => [...own].flatMap(([name, curve]) => (peakOf(curve) > 0 ? name : [])))),
   ];
+  const last = others.flatMap((run) => {
+    const own = lastPeriodErrors(reference, run);
+    return own ? [{ title: `${run.name}, last period`, own }] : [];
+  });
+  const percent = (error: number): string => `${figure(100 * error, 3)} %`;
   const rows = names.map((name) => [
     name,
-    ...curves.map((own) => (own.has(name) ? `${figure(100 * peakOf(own.get(name) ?? []), 3)} %` : '')),
+    ...curves.map((own) => (own.has(name) ? percent(peakOf(own.get(name) ?? [])) : '')),
+    ...last.map(({ own }) => (Object.hasOwn(own, name) ? percent(own[name]) : '')),
   ]);
   return [
     `<h2>Errors against ${escapeHtml(reference.name)}</h2>`,
     `<p class="remark">${rows.length > 0 ? "The largest difference over time, divided by the reference's peak." : 'No quantity that the runs share differs.'}</p>`,
     await plots(errorPlots(reference, others)),
-    rows.length > 0 ? htmlTable(['Quantity', ...others.map(({ name }) => name)], rows) : '',
+    rows.length > 0
+      ? htmlTable(['Quantity', ...others.map(({ name }) => name), ...last.map(({ title }) => title)], rows)
+      : '',
   ].join('\n');
 }
 
