@@ -1,4 +1,5 @@
 import { basename } from 'node:path';
+import { during } from '../activity.js';
 import type { Context } from './context.js';
 import { decodeText, readInput } from './files.js';
 import type { Identity } from './identity.js';
@@ -81,10 +82,11 @@ function checkMesh(context: Context, set: Overrides): MeshReport {
   return { kind: 'mesh', ...factsOf(mesh), size, regions: names(regions), boundaries: names(boundaries) };
 }
 
-function checkTable({ file }: Context, set: Overrides): TableReport {
+function checkTable({ file, notify }: Context, set: Overrides): TableReport {
+  if ('file' in set) notify(`Warning: --set file has no effect: the table is ${file}.`);
   const keys = { file };
   applyOverrides(keys, set);
-  const { h, b, reading } = readCurve(file, validate(table(curveFile), keys, '--set'));
+  const { h, b, reading } = during(`Reading ${file}`, () => readCurve(file, validate(table(curveFile), keys, '--set')));
   const law = tableLaw(h, b);
   const facts = { relative_permeability: 1 + law.chi / MU_0, coenergy_J_per_m3: coenergy(law.curve, h[h.length - 1]) };
   return { kind: 'table', reading, ...facts, H_A_per_m: h, B_T: b };
@@ -94,7 +96,7 @@ async function checkCase(context: Context, set: Overrides): Promise<CaseReport> 
   const { model, identity } = await loadCase(context, set);
   const { subject, time } = model;
   const cells = cellsOf(model).length;
-  const validity = validityOf(model);
+  const validity = during('Checking the case', () => validityOf(model));
   for (const warning of validity.warnings) context.notify(`Warning: ${warning}`);
   return {
     kind: 'composite' in subject ? 'cell' : cells > 0 ? 'multiscale' : 'resolved',
@@ -123,5 +125,9 @@ function kindOf(file: string): 'mesh' | 'case' | 'table' {
 export async function inspect(context: Context, set: Overrides): Promise<MeshReport | CaseReport | TableReport> {
   assertNoCad(context.file);
   const kind = kindOf(context.file);
-  return kind === 'case' ? checkCase(context, set) : kind === 'mesh' ? checkMesh(context, set) : checkTable(context, set);
+  return kind === 'case'
+    ? checkCase(context, set)
+    : kind === 'mesh'
+      ? checkMesh(context, set)
+      : checkTable(context, set);
 }

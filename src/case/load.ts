@@ -1,3 +1,4 @@
+import { during } from '../activity.js';
 import { isLinearCell, type SolverSettings } from '../cell/model.js';
 import { loadBackend } from '../fem/backend.js';
 import { compositesOf, drivesOf, type DrivenCellModel, type Model } from '../macro/model.js';
@@ -13,6 +14,7 @@ import { readReducedModel } from './model-store.js';
 import { applyOverrides, type Overrides } from './overrides.js';
 import { loadPoints } from './points.js';
 import { cellCase, deviceCase, type Case, type CellCase } from './schema/case.js';
+import { warnOfUnused } from './unused.js';
 import { validate } from './validation.js';
 
 /** The length and the number of the even steps. */
@@ -82,7 +84,9 @@ function withReduction({ notify }: Context, model: Model, reductionTolerance: nu
   const nonlinear = compositesOf(model).filter(({ cell }) => !isLinearCell(cell));
   if (reductionTolerance === 0 || nonlinear.length === 0) return model;
   if (settings.scheme === 'paper' || settings.cellModel === 'static') {
-    notify("The paper's scheme and static cells run at full order, so solver.reduction_tolerance has no effect.");
+    notify(
+      "Warning: the paper's scheme and static cells run at full order, so solver.reduction_tolerance has no effect.",
+    );
     return model;
   }
   // Refuses a stale file before any work.
@@ -105,7 +109,7 @@ export interface LoadedCase {
 }
 
 /** Reads a case, its meshes and its tables, and checks all that can be checked without solving. */
-export async function loadCase(context: Context, overrides?: Overrides): Promise<LoadedCase> {
+export async function loadCase(context: Context, overrides: Overrides = {}): Promise<LoadedCase> {
   const entry = readCase(context, overrides);
   const [dt, count] = evenSteps(context, entry.time);
   const clock = { frequency: entry.time.frequency, dt, end: dt * count };
@@ -114,10 +118,11 @@ export async function loadCase(context: Context, overrides?: Overrides): Promise
   const winds =
     'coils' in entry && Object.values(entry.coils).some(({ kind, region }) => kind === 'stranded' && region);
   const libraries = await loadBackend(winds && entry.solver.backend !== 'reference' ? 'auto' : 'reference');
-  const subject =
+  const subject = during('Setting up the case', () =>
     'cell' in entry
       ? loadDrivenCell(context, entry.cell, materials, clock)
-      : loadDevice(context, entry, materials, clock, libraries);
+      : loadDevice(context, entry, materials, clock, libraries),
+  );
   const time = loadTime(context, entry.time, drivesOf(subject));
   const exact = {
     subject,
@@ -127,5 +132,6 @@ export async function loadCase(context: Context, overrides?: Overrides): Promise
     reductionTolerance: 0,
   };
   const model = withReduction(context, exact, entry.solver.reduction_tolerance);
+  warnOfUnused(context, entry, model, overrides);
   return { entry, model, identity: identityOf(entry, model, materials.tables) };
 }

@@ -110,7 +110,8 @@ function meshOf(job: Job, notify: Notify): Meshed | { mesh: string } {
     .filter(({ recipe, sources }) => recipe.digest === sources.digest);
   const program = findGmsh();
   const stamp = program && stampOf(program);
-  const version = program && (cached.find(({ recipe }) => recipe.stamp === stamp)?.recipe.version ?? versionOf(program));
+  const version =
+    program && (cached.find(({ recipe }) => recipe.stamp === stamp)?.recipe.version ?? versionOf(program));
   const found = cached.find(({ recipe }) => version === undefined || (recipe.isWhole && recipe.version === version));
   if (found?.recipe.isWhole) return found;
 

@@ -8,7 +8,7 @@ export type Overrides = Readonly<Record<string, unknown>>;
 const isTable = (value: unknown): value is Table =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-function pathOf(key: string): string[] {
+export function pathOf(key: string): string[] {
   const path: string[] = [];
   try {
     for (let node: unknown = parse(`${key} = 0`); isTable(node); node = Object.values(node)[0])
@@ -27,12 +27,15 @@ export function parseAssignment(assignment: string): [string, unknown] {
   const parts = /^((?:"[^"]*"|'[^']*'|[^=])+)=(.+)$/s.exec(assignment);
   if (!parts) throw new InputError(`--set ${assignment}: write KEY=VALUE, such as time.periods=0.5.`);
   const [key, text] = [parts[1].trim(), parts[2].trim()];
+  let content: Table;
   try {
-    return [key, parse(`value = ${text}`).value];
+    content = parse(`value = ${text}`);
   } catch {
     if (/^["'[{]/.test(text)) throw new InputError(`--set ${assignment}: the value is not valid TOML.`);
     return [key, text];
   }
+  if (Object.keys(content).length > 1) throw new InputError(`--set ${assignment}: give each key a --set of its own.`);
+  return [key, content.value];
 }
 
 export function applyOverrides(table: Table, overrides: Overrides): void {

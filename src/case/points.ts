@@ -40,7 +40,7 @@ export function loadPoints(
   if ('composite' in subject) return { probes, watched: [0] };
   const elements = subject.regions.flatMap((region) => (region.composite ? region.elements : []));
   const centres = elements.map((e) => centreOf(mesh, nodesOf(mesh, e)));
-  if (centres.length === 0) context.notify('The device has no composite, so output.cells has no effect.');
+  if (centres.length === 0) context.notify('Warning: the device has no composite, so output.cells has no effect.');
   const watched = (centres.length > 0 ? output.cells : []).map((given) => {
     const point = inSpace('output.cells', given);
     if (elementAt(mesh, elements, point) === undefined)

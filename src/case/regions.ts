@@ -32,11 +32,11 @@ export function loadMesh(context: Context, key: string, { file, unit, parameters
   const referrer = `${context.file}: ${key}`;
   const meshed = isScript ? meshScript(path, parameters ?? {}, referrer, context.notify) : path;
   return during(`Reading the mesh of ${basename(path)}`, () => {
-  const read = parseMsh(withoutUtf16(readInput(meshed, `${referrer}.file`)), path);
-  if (read.curved)
-    context.notify(`${path} has higher-order elements. Only their corners are used, so curved sides become flat.`);
-  return checked(groupedMesh(read, METRES[unit]));
-});
+    const read = parseMsh(withoutUtf16(readInput(meshed, `${referrer}.file`)), path);
+    if (read.curved)
+      context.notify(`${path} has higher-order elements. Only their corners are used, so curved sides become flat.`);
+    return checked(groupedMesh(read, METRES[unit]));
+  });
 }
 
 const nameOf = ({ name, tag }: Group): string => (name === undefined ? String(tag) : `"${name}" (${tag})`);

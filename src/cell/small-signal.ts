@@ -1,13 +1,17 @@
+import { during } from '../activity.js';
 import type { Backend } from '../fem/backend.js';
 import { newton } from '../fem/step/newton.js';
 import { Problem } from '../fem/step/problem.js';
 import { strideOf } from '../fem/step/stride.js';
 import { Workspace } from '../fem/step/workspace.js';
-import { reduceLinearCell } from './reduced/modal-reduction.js';
+import { modesOfLinearCell } from './reduced/modal-reduction.js';
 import { operatorsOfCell, type MeshedCell } from './model.js';
 
 /** Seconds, after which no eddy current is left in any cell. */
 const FOR_EVER = 1e6;
+
+/** The last change of the response. The error that is left is far smaller, and that of any mesh far larger. */
+const TOLERANCE = 1e-5;
 
 /** A complex tensor, [dim][dim]. */
 export type Tensor = Record<'re' | 'im', Float64Array>;
@@ -23,21 +27,26 @@ export async function smallSignal(
   bias: readonly number[],
   omegas: readonly number[],
 ): Promise<Tensor[]> {
-  const operators = operatorsOfCell(backend, cell);
+  const operators = during('Assembling the cell', () => operatorsOfCell(backend, cell));
   let x = backend.scalar.allocate(operators.size);
   if (operators.total.nonlinear.length > 0 && bias.some((H) => H !== 0)) {
     const workspace = new Workspace(backend, backend.scalar, operators);
     const problem = new Problem(workspace, workspace.newSolver(), 'backward-euler');
     await problem.begin(strideOf('backward-euler', FOR_EVER, 0));
     problem.drive(bias.map((H) => Float64Array.of(H)));
-    await newton(problem, 1e-8, 500);
+    await during('Solving the cell at the bias', () => newton(problem, 1e-8, 500));
     x = problem.x;
   }
   operators.linearise(x);
 
   const highest = Math.max(...omegas, 1);
   const lowest = Math.max(Math.min(...omegas, highest), 1e-4 * highest);
-  const { dim, permeability, rates, couplings: f } = reduceLinearCell(backend, operators, lowest, highest).model;
+  const {
+    dim,
+    permeability,
+    rates,
+    couplings: f,
+  } = modesOfLinearCell(backend, operators, lowest, highest, TOLERANCE).model;
   const sum = (k: number, weight: (rate: number) => number): number =>
     rates.reduce(
       (total, rate, m) => total + weight(rate) * f[m * dim + Math.floor(k / dim)] * f[m * dim + (k % dim)],

@@ -1,7 +1,10 @@
+import { during } from '../activity.js';
 import { refuse } from '../case/context.js';
 import { readCase } from '../case/load.js';
 import { Materials } from '../case/materials.js';
 import type { Overrides } from '../case/overrides.js';
+import { warnOfUnusedBySweep } from '../case/unused.js';
+import { isLinearCell } from '../cell/model.js';
 import { smallSignal, type Tensor } from '../cell/small-signal.js';
 import { ConvergenceError, InputError } from '../errors.js';
 import { loadBackend } from '../fem/backend.js';
@@ -10,6 +13,9 @@ import { Breakdown } from '../linalg/solver.js';
 import { AXES } from '../macro/model.js';
 import { compositeFacts } from '../case/validity.js';
 import { MU_0 } from '../materials/law.js';
+import { elementCount } from '../mesh/mesh.js';
+
+const MANY_ELEMENTS = 1e5;
 
 export interface PermeabilityOptions {
   /** Hz */
@@ -48,7 +54,7 @@ function rowOf(frequency: number, { re, im }: Tensor): PermeabilityRow {
 }
 
 export async function permeability(file: string, options: PermeabilityOptions): Promise<PermeabilityRow[]> {
-  const { frequencies, set, onNotice: notify = () => undefined } = options;
+  const { frequencies, set = {}, onNotice: notify = () => undefined } = options;
   if (frequencies.length === 0 || !frequencies.every((f) => f >= 0 && f <= 1e15))
     throw new InputError('--frequencies: give numbers from 0 to 1e15 Hz, such as 1e3,1e6.');
   const context = { file, notify };
@@ -66,15 +72,26 @@ export async function permeability(file: string, options: PermeabilityOptions): 
 
   const highest = frequencies.reduce((a, b) => Math.max(a, b));
   const isPlane = 'coils' in entry && Object.values(entry.coils).some((coil) => !coil.region);
-  const composite = new Materials(context, entry.materials).get('materials', name, isPlane ? 2 : undefined, highest);
+  const composite = during('Setting up the cell', () =>
+    new Materials(context, entry.materials).get('materials', name, isPlane ? 2 : undefined, highest),
+  );
   if ('law' in composite) throw new Error(`${name} is no composite`);
   compositeFacts(composite, highest, (warning) => notify(`Warning: at ${highest} Hz, ${warning}`));
   const { dim } = composite.cell.mesh;
+  const elements = elementCount(composite.cell.mesh);
+  const material = entry.materials[name];
+  if (elements > MANY_ELEMENTS && material.law === 'cell' && 'refine' in material.mesh)
+    notify(
+      `The cell is meshed for the skin depth at ${highest} Hz, with ${elements} elements, which may take a minute. A lower highest frequency, or a lower materials.${name}.mesh.refine, is faster.`,
+    );
   const { bias = [0, 0, 0] } = options;
   if (bias.length < dim || bias.length > 3 || !bias.every((H, a) => Math.abs(H) < 1e12 && (a < dim || H === 0)))
     throw new InputError(
       `--bias: the cell is ${dim}D, so give ${dim} components of H in A/m, such as ${dim === 2 ? '0,1e4' : '0,0,1e4'}.`,
     );
+  warnOfUnusedBySweep(context, entry, name, set, options.bias !== undefined);
+  if (isLinearCell(composite.cell) && bias.some((H) => H !== 0))
+    notify(`Warning: --bias has no effect: no material in the cell of "${name}" saturates.`);
 
   const omegas = frequencies.map((f) => 2 * Math.PI * f);
   const tensors = await smallSignal(

@@ -54,7 +54,11 @@ export interface Outcome {
 export const settingsOf = (parameters: Parameters): string[] =>
   Object.keys(parameters)
     .sort()
-    .flatMap((name) => [typeof parameters[name] === 'number' ? '-setnumber' : '-setstring', name, String(parameters[name])]);
+    .flatMap((name) => [
+      typeof parameters[name] === 'number' ? '-setnumber' : '-setstring',
+      name,
+      String(parameters[name]),
+    ]);
 
 const NO_NUMBER = -1.25e300;
 const NO_TEXT = '(no text)';
@@ -73,7 +77,10 @@ const epilogue = (names: readonly string[]): string =>
 function readEnding(file: string): Ending {
   const [number, ...lines] = readFileSync(file, 'utf8').split('\n').slice(0, -1);
   const text = lines.join('\n');
-  return { number: Number(number) === NO_NUMBER ? undefined : Number(number), text: text === NO_TEXT ? undefined : text };
+  return {
+    number: Number(number) === NO_NUMBER ? undefined : Number(number),
+    text: text === NO_TEXT ? undefined : text,
+  };
 }
 
 /**

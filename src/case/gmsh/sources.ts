@@ -109,7 +109,6 @@ export function scriptSources(script: string, parameters: Parameters, read: read
     files: found.map((name) => within(folder, name)),
     digest: hash.digest('hex').slice(0, 24),
     hasHiddenScripts,
-    hasHiddenInputs:
-      [...hidden].some((pattern) => mutesLog || !pattern.includes('Merge')) || COMMANDS.test(blanked),
+    hasHiddenInputs: [...hidden].some((pattern) => mutesLog || !pattern.includes('Merge')) || COMMANDS.test(blanked),
   };
 }

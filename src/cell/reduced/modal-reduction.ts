@@ -1,3 +1,4 @@
+import { during } from '../../activity.js';
 import type { Backend } from '../../fem/backend.js';
 import type { Operators } from '../../fem/operators.js';
 import { fromRows, matrix, rowsOf, transpose, type Matrix } from '../../linalg/dense.js';
@@ -6,7 +7,7 @@ import { measureOf } from '../../mesh/mesh.js';
 import { FieldAlgebra } from './field-algebra.js';
 import type { ModalCell } from '../model.js';
 
-/** The basis is complete when three more blocks change the response by less than this. */
+/** For cells that are stepped in time. */
 const TOLERANCE = 1e-8;
 
 /** The real and imaginary parts of Σ f_a² / (λ + iω), for each axis and each ω. */
@@ -24,19 +25,21 @@ function responseOf({ dim, rates, couplings }: ModalCell, frequencies: number[])
 }
 
 /**
- * Reduces a linear cell to a few modes, exactly at angular frequencies up to `highest`.
- * The basis gives the field of a unit H along each axis, and then that of each mode.
+ * Reduces a linear cell to a few modes, for angular frequencies up to `highest`. They are enough when three more
+ * blocks change the response by less than `tolerance`.
+ * The basis, which can be taken once, gives the field of a unit H along each axis, and then that of each mode.
  *
  * With x = x₀ H + y, where x₀ is the magnetostatic solution, the eddy-current field obeys M ẏ + C y = −F Ḣ with
  * F = M x₀. This is projected on the block Krylov space of (M + τ C)⁻¹ M and F, which is M-orthogonal to gradients.
  */
-export function reduceLinearCell(
+export function modesOfLinearCell(
   backend: Backend,
   operators: Operators,
   lowest: number,
   highest: number,
-): { model: ModalCell; basis: Matrix } {
-  const algebra = new FieldAlgebra(backend, operators);
+  tolerance: number,
+): { model: ModalCell; basis: () => Matrix } {
+  const algebra = during('Solving the static cell', () => new FieldAlgebra(backend, operators));
   const {
     space,
     total: { M, C },
@@ -47,11 +50,13 @@ export function reduceLinearCell(
   const F = algebra.statics.map((x) => algebra.times(M, x));
   const permeability = Float64Array.from(algebra.statics.flatMap((x) => F.map((f) => algebra.dot(x, f) / volume)));
   let model: ModalCell = { dim, permeability, rates: new Float64Array(0), couplings: new Float64Array(0) };
-  if (space.free === space.potentialCount) return { model, basis: fromRows(algebra.statics, operators.size) };
+  if (space.free === space.potentialCount) return { model, basis: () => fromRows(algebra.statics, operators.size) };
 
   // The first frequency stands for all that are lower, since a resumed run may go on for longer.
   const frequencies = [1e-6 * lowest, ...Array.from({ length: 9 }, (_, k) => lowest * (highest / lowest) ** (k / 8))];
-  const solveShifted = algebra.inverse(space.free, 1 / Math.sqrt(lowest * highest));
+  const solveShifted = during(`Factorising the cell's ${space.free} unknowns`, () =>
+    algebra.inverse(space.free, 1 / Math.sqrt(lowest * highest)),
+  );
   const basis: { v: Float64Array; Mv: Float64Array; stiffness: number[]; load: number[] }[] = [];
   /** Adds a direction unless the basis holds it already, and returns M times it. */
   const extend = (right: Float64Array): Float64Array[] => {
@@ -70,7 +75,9 @@ export function reduceLinearCell(
 
   let mixture = matrix(0, 0);
   for (let block = F; block.length > 0;) {
-    block = block.flatMap(extend).flatMap(extend).flatMap(extend);
+    block = during(`Finding the cell's modes, ${basis.length} so far`, () =>
+      block.flatMap(extend).flatMap(extend).flatMap(extend),
+    );
     const count = basis.length;
     if (count === 0) break;
     const modes = symmetricEigen(matrix(count, count, (i, j) => basis[Math.max(i, j)].stiffness[Math.min(i, j)]));
@@ -83,19 +90,30 @@ export function reduceLinearCell(
     model = { ...model, rates: modes.values, couplings: couplings.data };
     const settled = responseOf(model, frequencies).every((values, k) =>
       values.every(
-        (value, a) => Math.abs(value - previous[k][a]) <= TOLERANCE * Math.max(value, 1e-4 * Math.max(...values)),
+        (value, a) => Math.abs(value - previous[k][a]) <= tolerance * Math.max(value, 1e-4 * Math.max(...values)),
       ),
     );
     if (settled) break;
   }
-  const vectors = transpose(
-    fromRows(
-      basis.map(({ v }) => algebra.update(v, Math.sqrt(volume))),
-      operators.size,
-    ),
-  );
-  return {
-    model,
-    basis: fromRows([...algebra.statics, ...rowsOf(backend.dense.products(mixture, vectors))], operators.size),
+  const fields = (): Matrix => {
+    const vectors = transpose(
+      fromRows(
+        basis.map(({ v }) => algebra.update(v, Math.sqrt(volume))),
+        operators.size,
+      ),
+    );
+    return fromRows([...algebra.statics, ...rowsOf(backend.dense.products(mixture, vectors))], operators.size);
   };
+  return { model, basis: fields };
+}
+
+/** The modes and their basis, exactly at angular frequencies up to `highest`. */
+export function reduceLinearCell(
+  backend: Backend,
+  operators: Operators,
+  lowest: number,
+  highest: number,
+): { model: ModalCell; basis: Matrix } {
+  const { model, basis } = modesOfLinearCell(backend, operators, lowest, highest, TOLERANCE);
+  return { model, basis: basis() };
 }
