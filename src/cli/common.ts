@@ -8,18 +8,22 @@ export const progress = new ProgressLine();
 
 /** Messages go to standard error, and data to standard output. */
 export function tell(text: string): void {
-  progress.close();
-  process.stderr.write(`${text.trimEnd()}\n`);
+  progress.write(process.stderr, `${text.trimEnd()}\n`);
+}
+
+export function print(data: string): void {
+  progress.write(process.stdout, data);
 }
 
 export function setOption(): Option {
   return new Option(
     '--set <key=value>',
     'replace a key of the case, such as time.periods=0.5; may be repeated',
-  ).argParser((assignment, earlier: Overrides | undefined) => ({
-    ...earlier,
-    ...Object.fromEntries([parseAssignment(assignment)]),
-  }));
+  ).argParser((assignment, earlier: Overrides | undefined) => {
+    const [key, value] = parseAssignment(assignment);
+    // Keys apply in their order, so one that is given again goes last.
+    return Object.fromEntries([...Object.entries(earlier ?? {}).filter(([other]) => other !== key), [key, value]]);
+  });
 }
 
 export function wholeNumber(text: string): number {

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import { during } from '../activity.js';
 import { TEMPLATES } from '../api/init.js';
 import {
   check,
@@ -12,7 +13,7 @@ import {
 import { csvRow } from '../output/csv.js';
 import { toJson } from '../output/disk.js';
 import { figure } from '../output/figures.js';
-import { examples, setOption, tell } from './common.js';
+import { examples, print, setOption, tell } from './common.js';
 import { aligned } from './format.js';
 
 const isTable = (value: unknown): value is object =>
@@ -76,14 +77,14 @@ export function addInspectCommands(program: Command): void {
       'after',
       examples(
         'mesoflux check case.toml',
-        'mesoflux check device.geo',
+        'mesoflux check device.geo --set mesh.parameters.gap=2',
         `mesoflux check steel.csv --set 'units=["Oe","kG"]'`,
       ),
     )
     .action(async (file: string, { set, json }: CheckOptions & { json?: boolean }) => {
       const report = await check(file, { set, onNotice: tell });
       const facts = Object.fromEntries(Object.entries(report).filter(([key]) => !ONLY_IN_JSON.includes(key)));
-      process.stdout.write(json ? toJson(report) : aligned(rowsOf(facts)));
+      print(json ? toJson(report) : aligned(rowsOf(facts)));
     });
 
   program
@@ -103,7 +104,7 @@ export function addInspectCommands(program: Command): void {
     )
     .action(async (file: string, options: PermeabilityOptions) => {
       const rows = await permeability(file, { ...options, onNotice: tell });
-      process.stdout.write([Object.keys(rows[0]), ...rows.map((row) => Object.values(row))].map(csvRow).join(''));
+      print([Object.keys(rows[0]), ...rows.map((row) => Object.values(row))].map(csvRow).join(''));
     });
 
   program
@@ -112,8 +113,8 @@ export function addInspectCommands(program: Command): void {
     .option('--json', 'print JSON')
     .addHelpText('after', examples('mesoflux doctor'))
     .action(async ({ json }: { json?: boolean }) => {
-      const findings = await doctor();
+      const findings = await during('Looking for kernels, libraries and tools', doctor);
       const rows = findings.map(({ name, found, detail }) => [name, found ? detail : `missing: ${detail}`]);
-      process.stdout.write(json ? toJson(findings) : aligned(rows));
+      print(json ? toJson(findings) : aligned(rows));
     });
 }

@@ -4,8 +4,9 @@ import { ConvergenceError, InputError, messageOf } from '../errors.js';
 import { version } from '../paths.js';
 import { detectLaunch } from '../ranks/launcher.js';
 import { addClusterCommands } from './cluster-commands.js';
-import { examples, EXIT, tell } from './common.js';
+import { examples, EXIT, progress, tell } from './common.js';
 import { addInspectCommands } from './inspect-commands.js';
+import { warnOfUndoneFlags } from './repeats.js';
 import { addResultCommands } from './result-commands.js';
 import { addRunCommands } from './run-commands.js';
 
@@ -36,6 +37,11 @@ export async function main(stop: AbortController): Promise<void> {
   addInspectCommands(program);
   addResultCommands(program);
   addClusterCommands(program);
+  if (speaks)
+    warnOfUndoneFlags(
+      program.hook('preAction', () => progress.showWaits()),
+      tell,
+    );
 
   try {
     await program.parseAsync();

@@ -2,7 +2,7 @@ import { InvalidArgumentError, type Command } from 'commander';
 import { compare, report, type CompareOptions, type ReportOptions } from '../index.js';
 import { toJson } from '../output/disk.js';
 import { figure, quantity } from '../output/figures.js';
-import { examples, tell } from './common.js';
+import { examples, print, tell } from './common.js';
 import { aligned } from './format.js';
 
 function match(text: string, earlier: CompareOptions['match']): CompareOptions['match'] {
@@ -22,7 +22,9 @@ export function addResultCommands(program: Command): void {
 
   program
     .command('compare')
-    .description("print the largest difference over time of each quantity, over the reference's peak")
+    .description(
+      "print the largest difference over time of each quantity, over the reference's peak, in all and in the last period",
+    )
     .argument('<reference>', "the reference's folder")
     .argument('<dir>', "the run's folder")
     .option('--match <regions>', "hold regions of the run against the reference's; may be repeated", match)
@@ -36,12 +38,18 @@ export function addResultCommands(program: Command): void {
     )
     .action(async (reference: string, out: string, options: CompareOptions & { json?: boolean }) => {
       const comparison = await compare(reference, out, options);
-      const { errors, matched, unmatched, end_s, rows } = comparison;
+      const { errors, last_period_errors: last, matched, unmatched, end_s, rows } = comparison;
       tell(`Compared at ${rows} times, up to ${quantity(end_s, 's', 4)}.`);
       for (const [own, theirs] of Object.entries(matched))
         tell(`"${own}" is held against the reference's "${theirs}".`);
       if (unmatched.length > 0) tell(`Only one of the two has: ${unmatched.join(', ')}.`);
-      const table = Object.entries(errors).map(([name, error]) => [name, `${figure(100 * error, 3)} %`]);
-      process.stdout.write(options.json ? toJson(comparison) : aligned([['quantity', 'error'], ...table]));
+      if (!last) tell('The two share no whole period of one frequency, so there are no errors over the last period.');
+      const columns = last ? [errors, last] : [errors];
+      const header = ['quantity', 'error', ...(last ? ['last period'] : [])];
+      const table = Object.keys(errors).map((name) => [
+        name,
+        ...columns.map((own) => `${figure(100 * own[name], 3)} %`),
+      ]);
+      print(options.json ? toJson(comparison) : aligned([header, ...table]));
     });
 }

@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { during } from '../activity.js';
 import { parseDuration } from '../duration.js';
 import { InputError } from '../errors.js';
 import { run, worker, type ListenOptions, type RunOptions, type WorkerOptions } from '../index.js';
@@ -88,7 +89,7 @@ export function addRunCommands(program: Command, stop: AbortController, speaks: 
     .addHelpText('after', examples('mesoflux worker --connect head:50051 --tls-ca cert.pem'))
     .action(async ({ connect, ...flags }: Omit<WorkerOptions, 'address'> & { connect: string }) => {
       // The socket to a run that was cut off would linger for a quarter of an hour.
-      await worker({ ...flags, address: connect, onNotice: tell }).finally(() =>
+      await during(`Working for ${connect}`, () => worker({ ...flags, address: connect, onNotice: tell })).finally(() =>
         setTimeout(() => process.exit(), 1000).unref(),
       );
     });
