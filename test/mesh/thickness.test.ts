@@ -37,7 +37,7 @@ for (const [name, shapes, expected] of [
   ['a ring', 'Disk(1) = {0,0,0,7.5}; Disk(2) = {0,0,0,12.5}; Disk(3) = {0,0,0,15}; Coherence;', 5],
   [
     'a slice of a tube',
-    'For k In {1:3} Disk(k) = {0,0,0, 2.5 + 5 * k}; EndFor Coherence; Extrude {0,0,2} { Surface{1:3}; }',
+    'For k In {1:3}\nDisk(k) = {0,0,0, 2.5 + 5 * k};\nEndFor\nCoherence; Extrude {0,0,2} { Surface{1:3}; }',
     5,
   ],
 ]) {
