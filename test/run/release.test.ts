@@ -1,0 +1,59 @@
+// What release 88c8db6 stored. It stopped each case after step 5, and NAME.csv is its unbroken run.
+import { cpSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { compare, report } from '../../src/index.js';
+import { below, inPackage, readColumns, scratch, solve, stoppedAt, worstError } from '../support/solve.js';
+
+const STOPPED = 5;
+
+function released(name) {
+  const folder = scratch();
+  cpSync(inPackage('test', 'fixtures', 'release'), folder, { recursive: true });
+  const [file, out, notices] = [join(folder, `${name}.toml`), join(folder, `${name}-stopped`), []];
+  return {
+    file,
+    out,
+    notices,
+    unbroken: readColumns(join(folder, `${name}.csv`)),
+    resume: (set = {}, options = {}) =>
+      solve(file, set, { out, resume: true, onNotice: (text) => notices.push(text), ...options }),
+  };
+}
+
+const rowsOf = (columns, from, to) =>
+  Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values.slice(from, to)]));
+
+test('a checkpoint with reduced cells resumes, and their model serves a new run', async (t) => {
+  const { file, unbroken, resume, notices } = released('reduced');
+  below(t, worstError(unbroken, (await resume()).globals), 2e-4);
+  t.regex(notices.join('\n'), /Resuming after step 5/);
+  const { record, globals } = await solve(file);
+  t.like(record.reduction.powder, { order: 'reduced', trainings: 0 });
+  below(t, worstError(unbroken, globals), 2e-4);
+});
+
+test('a 3D stranded coil resumes with the field of its present wires', async (t) => {
+  const { file, unbroken, resume, notices } = released('stranded');
+  await resume({}, stoppedAt(STOPPED + 2));
+  const { globals } = await resume();
+  t.is(notices.filter((text) => /carried over/.test(text)).length, 1);
+  t.deepEqual(rowsOf(globals, 0, STOPPED + 1), rowsOf(unbroken, 0, STOPPED + 1));
+  // The wires lie otherwise, so the two releases differ. Carrying the field over adds no jump to that.
+  const present = (await solve(file)).globals;
+  below(t, worstError(present, globals), 1.1 * worstError(present, unbroken) + 1e-3);
+});
+
+test('a massive coil that was in contact resumes in contact', async (t) => {
+  const { unbroken, resume } = released('touching');
+  await resume({}, stoppedAt(STOPPED + 2));
+  below(t, worstError(unbroken, (await resume()).globals), 1e-6);
+});
+
+test('results open in a report and in a comparison', async (t) => {
+  const { file, out } = released('reduced');
+  t.regex(readFileSync(await report([out]), 'utf8'), /data:image\/png/);
+  const { errors, rows } = await compare((await solve(file)).out, out);
+  t.true(rows >= STOPPED);
+  below(t, errors['p.joule_W'], 2e-4);
+});
