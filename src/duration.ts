@@ -12,3 +12,6 @@ export function parseDuration(text: string, option: string): number {
     throw new InputError(`${option}: "${text}" is not a duration. Write it like 47h30m, 90s or 1:30:00.`);
   return seconds;
 }
+
+/** Milliseconds for a timer, which holds 31 bits of them and fires at once if given more. That is over 24 days. */
+export const timerDelay = (seconds: number): number => Math.min(1000 * seconds, 2 ** 31 - 1);

@@ -25,7 +25,7 @@ test('the library exports little, and on purpose', (t) => {
   ]);
 });
 
-test('the packed files build their kernels and run from another folder', async (t) => {
+test('the packed files find the same kernels and run from another folder', async (t) => {
   const folder = join(scratch(), 'my project');
   const installed = join(folder, 'node_modules', 'mesoflux');
   const flags = ['pack', '--dry-run', '--json', '--ignore-scripts'];
@@ -40,7 +40,6 @@ test('the packed files build their kernels and run from another folder', async (
   );
   const { status, stderr } = await start([process.execPath, 'use.mjs'], {
     cwd: folder,
-    env: { MESOFLUX_CACHE: scratch() },
   }).done;
   t.is(status, 0, stderr);
   t.like(readRecord(join(folder, 'out', 'quick-start')), { status: 'complete', backend: 'native', steps: 8 });

@@ -46,13 +46,15 @@ async function localTransport(
  */
 export async function run(file: string, options: RunOptions = {}): Promise<RunResult | undefined> {
   const notify = options.onNotice ?? (() => undefined);
+  const schedule = new Schedule(options.maxWall, options.signal);
   const launch = detectLaunch();
   const ownTransport = options.threads !== undefined || options.listen !== undefined;
-  const world = launch && !(launch.size === 1 && ownTransport) ? await World.join(launch) : undefined;
+  const isWanted = (size?: number): boolean => !(size === 1 && ownTransport);
+  const joined = launch && isWanted(launch.size) ? await World.join(launch, notify) : undefined;
+  const world = isWanted(joined?.size) ? joined : undefined;
   if (world && world.rank > 0) return world.serve().then(() => undefined);
   if (world && ownTransport) notify('Under MPI each rank takes one core, so --threads and --listen are ignored.');
 
-  const schedule = new Schedule(options.maxWall, options.signal);
   const ranks = new Ranks(world?.transport() ?? (await localTransport(options, schedule.signal, notify)));
   try {
     return await solve(file, options, ranks, schedule, notify);

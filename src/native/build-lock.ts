@@ -39,12 +39,15 @@ function isDead(host: string, pid: string): boolean {
 
 /** Waits until a lock's holder is done, or has vanished. If its build failed, so would ours. */
 async function watch(lock: string, target: string, silence: number): Promise<'done' | 'vanished'> {
-  let [sign, since, nap] = ['', performance.now(), 10];
+  // Silence is counted in naps, not timed, so that a waiter that was held up does not blame the builder.
+  let [sign, silent, nap] = ['', 0, 10];
   for (let now = read(lock); now !== undefined && !existsSync(target); now = read(lock)) {
-    if (now !== sign) [sign, since] = [now, performance.now()];
+    if (now !== sign) [sign, silent] = [now, 0];
     const [, host, pid] = sign.split(' ');
-    if (isDead(host, pid) || performance.now() - since > silence) return 'vanished';
-    await sleep((nap = Math.min(1.2 * nap, BEAT)));
+    if (isDead(host, pid) || silent > silence) return 'vanished';
+    nap = Math.min(1.2 * nap, BEAT, silence / 5);
+    silent += nap;
+    await sleep(nap);
   }
   const [builder, ...reason] = read(`${target}.failed`)?.split('\n') ?? [];
   if (sign && builder === sign.split(' ')[0]) throw new Error(reason.join('\n'));

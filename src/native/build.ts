@@ -1,18 +1,18 @@
-import { execFile } from 'node:child_process';
+// The cache of compiled addons. A file is named KIND-VARIANT.node: the hash in KIND covers all that decides what the
+// addon computes, and VARIANT the compiler and the libraries that it was built with.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { dirname, join } from 'node:path';
 import { during } from '../activity.js';
-import { codeOf } from '../errors.js';
-import { cacheFolder, packageRoot } from '../paths.js';
+import { messageOf } from '../errors.js';
+import { cachedFiles, cacheFolder, packageRoot } from '../paths.js';
 import { buildOnce } from './build-lock.js';
+import { assertInstalled, callCompiler, words } from './compiler.js';
 
 const SOURCES = join(packageRoot, 'src', 'native', 'c');
 const COMMON_FLAGS = ['-std=gnu11', '-O3', '-fPIC', '-fno-math-errno', '-fno-strict-aliasing', '-ffp-contract=fast'];
-/** Milliseconds. Others wait for a build, so a compiler may not hang. */
-const LONGEST_COMPILATION = 20 * 60_000;
 
 export interface Recipe {
   readonly name: string;
@@ -21,104 +21,117 @@ export interface Recipe {
   readonly compiler: string;
   /** For each object file, its source and flags. */
   readonly objects: readonly (readonly string[])[];
+  /** The library that was asked for. No build against another one will do. */
+  readonly wanted?: string;
+  /** What this host has, and another may lack: the flags that find a library, and a mark of its version. */
+  readonly includeFlags?: readonly string[];
   readonly linkFlags: readonly string[];
-  /** Anything else that the result depends on. */
-  readonly identity?: string;
+  readonly version?: string;
+  /** Puts its libraries' symbols in the global scope. */
+  readonly globalSymbols?: boolean;
 }
 
-/** The words of an environment variable such as CFLAGS. */
-export function wordsOf(variable: string): string[] {
-  return process.env[variable]?.split(/\s+/).filter(Boolean) ?? [];
+export const digest = (value: unknown): string =>
+  createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
+
+/** An addon's own sources, with the headers that they include. */
+function sourcesOf({ objects }: Recipe): string[] {
+  const [files, texts] = [new Set(objects.map(([source]) => source)), [] as string[]];
+  for (const file of files) {
+    const text = readFileSync(join(SOURCES, file), 'utf8');
+    texts.push(text);
+    for (const [, header] of text.matchAll(/^\s*#\s*include "(.+?)"/gm)) files.add(join(dirname(file), header));
+  }
+  return texts;
 }
 
-function compile(compiler: string, flags: string[]): Promise<void> {
-  const [command, ...words] = compiler.trim().split(/\s+/);
-  return new Promise((resolve, reject) => {
-    execFile(command, [...words, ...flags], { cwd: SOURCES, timeout: LONGEST_COMPILATION }, (error, _, stderr) => {
-      const complaint = stderr.split('\n').find((line) => /error|cannot find/.test(line)) ?? error?.message;
-      if (!error) resolve();
-      else reject(new Error(codeOf(error) === 'ENOENT' ? `${command} is not installed` : complaint));
-    });
-  });
+function kindOf(recipe: Recipe): string {
+  const flags = [COMMON_FLAGS, recipe.objects, words(process.env.CFLAGS), words(process.env.LDFLAGS)];
+  return `${recipe.name}-${process.platform}-${process.arch}-${digest([sourcesOf(recipe), flags, recipe.wanted])}`;
 }
 
-/** Compiles aside and renames, so that ranks which start together never load half a file. */
-async function build(recipe: Recipe, folder: string, target: string): Promise<void> {
+/** Compiles aside and renames, so that nobody loads half a file. */
+async function build(recipe: Recipe, target: string): Promise<void> {
+  const { compiler, includeFlags = [], linkFlags } = recipe;
   const headers = (createRequire(import.meta.url)('node-api-headers') as { include_dir: string }).include_dir;
-  const scratch = mkdtempSync(join(folder, 'building-'));
+  const common = [...COMMON_FLAGS, ...words(process.env.CFLAGS), '-I', headers, ...includeFlags];
+  const scratch = mkdtempSync(join(dirname(target), 'building-'));
   try {
     const objects = recipe.objects.map((_, k) => join(scratch, `${k}.o`));
     const compiled = await Promise.allSettled(
-      recipe.objects.map((flags, k) =>
-        compile(recipe.compiler, [
-          ...COMMON_FLAGS,
-          ...wordsOf('CFLAGS'),
-          '-I',
-          headers,
-          ...flags,
-          '-c',
-          '-o',
-          objects[k],
-        ]),
-      ),
+      recipe.objects.map((flags, k) => callCompiler(compiler, [...common, ...flags, '-c', '-o', objects[k]], SOURCES)),
     );
     for (const result of compiled) if (result.status === 'rejected') throw result.reason;
     const lookup = process.platform === 'darwin' ? ['-undefined', 'dynamic_lookup'] : [];
     const linked = join(scratch, 'addon.node');
-    await compile(recipe.compiler, [
-      '-shared',
-      ...lookup,
-      ...objects,
-      ...wordsOf('LDFLAGS'),
-      ...recipe.linkFlags,
-      '-o',
-      linked,
-    ]);
+    const libraries = [...words(process.env.LDFLAGS), ...linkFlags];
+    await callCompiler(compiler, ['-shared', ...lookup, ...objects, ...libraries, '-o', linked], SOURCES);
     renameSync(linked, target);
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
 }
 
-/** A hash of an addon's own sources, with the headers that they include. */
-function digestOfSources(recipe: Recipe): string {
-  const hash = createHash('sha256');
-  const files = new Set(recipe.objects.map(([source]) => source));
-  for (const file of files) {
-    const text = readFileSync(join(SOURCES, file), 'utf8');
-    hash.update(text);
-    for (const [, header] of text.matchAll(/^\s*#\s*include "(.+?)"/gm)) files.add(join(dirname(file), header));
-  }
-  return hash.digest('hex').slice(0, 12);
-}
-
-/** This thread's builds, also the failed ones, by their file and the PATH that their compiler was sought on. */
+/** This thread's builds that are under way or have failed, by their file and the PATH of their compiler. */
 const builds = new Map<string, Promise<void>>();
 
-/**
- * An addon's file in the cache, which is built if need be.
- * Its name has a hash of its sources and one of its flags, so a stale build is never loaded.
- */
-export async function buildAddon(recipe: Recipe): Promise<string> {
-  const { name, title, compiler, objects, linkFlags, identity } = recipe;
-  const flags = [compiler, COMMON_FLAGS, objects, linkFlags, identity, wordsOf('CFLAGS'), wordsOf('LDFLAGS')];
-  const variant = createHash('sha256').update(JSON.stringify(flags)).digest('hex').slice(0, 12);
-  const folder = join(cacheFolder(), 'addons');
-  const file = join(folder, `${name}-${process.platform}-${process.arch}-${digestOfSources(recipe)}-${variant}.node`);
-  if (existsSync(file)) return file;
+/** An addon's file in the cache, which is built if need be. `faults` say why earlier builds no longer load. */
+export async function buildAddon(recipe: Recipe, faults: readonly string[] = []): Promise<string> {
+  const { title, compiler, includeFlags, linkFlags, version } = recipe;
+  const name = `${kindOf(recipe)}-${digest([compiler, includeFlags, linkFlags, version, faults])}.node`;
+  const cached = cachedFiles('addons', name).find((file) => file.endsWith(name));
+  if (cached) return cached;
 
-  mkdirSync(folder, { recursive: true });
+  assertInstalled(compiler);
+  const file = join(cacheFolder(), 'addons', name);
+  mkdirSync(dirname(file), { recursive: true });
   const key = `${file} ${process.env.PATH}`;
-  const built =
-    builds.get(key) ?? during(`Building ${title}`, () => buildOnce(file, () => build(recipe, folder, file)));
+  const built = builds.get(key) ?? during(`Building ${title}`, () => buildOnce(file, () => build(recipe, file)));
   builds.set(key, built);
   await built;
   builds.delete(key);
   return file;
 }
 
-export function openAddon(file: string, { globalSymbols = false } = {}): unknown {
+/** The builds of a recipe by any host and compiler, newest first. */
+export function buildsOf(recipe: Recipe): string[] {
+  const files = cachedFiles('addons', `${kindOf(recipe)}-`).filter((file) => file.endsWith('.node'));
+  return files.sort((a, b) => statSync(b).mtimeMs - statSync(a).mtimeMs);
+}
+
+function open(file: string, { globalSymbols }: Recipe): unknown {
   const addon = { exports: {} };
   process.dlopen(addon, file, constants.dlopen.RTLD_NOW | (globalSymbols ? constants.dlopen.RTLD_GLOBAL : 0));
   return addon.exports;
+}
+
+/**
+ * Loads an addon. One that no longer loads, as after an upgrade of a library, is built again.
+ * A host that cannot build it takes another host's build. `around` wraps the moment at which the libraries load.
+ */
+export async function loadAddon(recipe: Recipe, around = (load: () => unknown): unknown => load()): Promise<unknown> {
+  const faults: string[] = [];
+  const attempt = (file: string): unknown => {
+    try {
+      return around(() => open(file, recipe));
+    } catch (error) {
+      faults.push(`the build of ${recipe.title} does not load: ${messageOf(error).replaceAll(file, recipe.name)}`);
+      return undefined;
+    }
+  };
+  try {
+    // A fresh build that fails as the one before it did shows that building does not help.
+    while (new Set(faults).size === faults.length) {
+      const addon = attempt(await buildAddon(recipe, faults));
+      if (addon) return addon;
+    }
+    throw new Error(faults.at(-1));
+  } catch (error) {
+    for (const file of buildsOf(recipe)) {
+      const addon = attempt(file);
+      if (addon) return addon;
+    }
+    if (faults.length === 0 || faults.includes(messageOf(error))) throw error;
+    throw new Error(`${faults[0]}, and ${messageOf(error)}`, { cause: error });
+  }
 }

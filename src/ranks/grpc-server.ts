@@ -11,6 +11,7 @@ import {
   status,
   type ServerDuplexStream,
 } from '@grpc/grpc-js';
+import { during } from '../activity.js';
 import { InputError, messageOf } from '../errors.js';
 import {
   safeEndpoint,
@@ -163,18 +164,22 @@ export async function listenForWorkers(
   }, HEARTBEAT_MS);
 
   let needed = workers;
+  const tooFew = (): boolean => links.length === 0 || joined < needed;
+  async function waitForWorkers(): Promise<void> {
+    for (const deadline = Date.now() + 1000 * patience; tooFew();) {
+      await sleep(20);
+      signal?.throwIfAborted();
+      if (Date.now() > deadline)
+        throw new Error(`only ${links.length} of ${needed} workers came to ${address} within ${patience} s.`);
+    }
+  }
   return {
     name: 'grpc',
     links,
     async enoughRanks() {
       if (needed === 1 && joined > 0 && links.length === 0)
         notify(`No worker is left. Waiting ${patience} s for one to join.`);
-      for (const deadline = Date.now() + 1000 * patience; links.length === 0 || joined < needed;) {
-        await sleep(20);
-        signal?.throwIfAborted();
-        if (Date.now() > deadline)
-          throw new Error(`only ${links.length} of ${needed} workers came to ${address} within ${patience} s.`);
-      }
+      if (tooFew()) await during('Waiting for workers', waitForWorkers);
       needed = 1;
     },
     async close() {

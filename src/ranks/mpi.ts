@@ -1,6 +1,10 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
+import { during } from '../activity.js';
+import { stopForking } from '../children.js';
 import { InputError, messageOf } from '../errors.js';
-import { loadMpi, type MpiAddon } from '../native/addons.js';
+import { loadBackend } from '../fem/backend.js';
+import { loadMpi, type MpiAddon } from '../native/mpi-binding.js';
+import { lockWith } from '../output/lock.js';
 import type { Launch } from './launcher.js';
 import type { Link, Transport } from './transport.js';
 import { CellWorker } from './worker.js';
@@ -24,23 +28,29 @@ export class World {
 
   private static joined: Promise<World> | undefined;
 
-  static join(launch: Launch): Promise<World> {
-    return (World.joined ??= World.start(launch));
+  static join(launch: Launch, notify: (text: string) => void): Promise<World> {
+    return (World.joined ??= World.start(launch, launch.rank === 0 ? notify : () => undefined));
   }
 
-  private static async start(launch: Launch): Promise<World> {
-    const mpi = await loadMpi(launch.compilers).catch((error: unknown) => {
+  private static async start(launch: Launch, notify: (text: string) => void): Promise<World> {
+    // Some fabrics abort a process that forks after MPI_Init, so any compiler runs first.
+    await loadBackend('auto');
+    const mpi = await loadMpi(launch.compilers, notify).catch((error: unknown) => {
       throw new Error(
         `This job was started by an MPI launcher, but the MPI binding cannot be built: ${messageOf(error)}. ` +
-          "Load your MPI's module or install its development package, or name its compiler in MESOFLUX_MPICC.",
+          "Load your MPI's module or install its development package, or name its compiler in MESOFLUX_MPICC. " +
+          'If only the login node has compilers, run "mesoflux doctor" there first, with the same modules.',
       );
     });
+    if (launch.rank === 0) stopForking();
+    lockWith(mpi.lock);
     const place = new Int32Array(2);
-    mpi.start(place);
+    during('Starting MPI', () => mpi.start(place));
     const world = new World(mpi, place[0], place[1]);
-    if (launch.size !== undefined && launch.size !== world.size) {
+    if (launch.size === undefined ? world.size < launch.fewest : world.size !== launch.size) {
+      const started = launch.size ?? `at least ${launch.fewest}`;
       throw new InputError(
-        `The launcher started ${launch.size} ranks, but MPI sees ${world.size}: the two do not belong together. ` +
+        `The launcher started ${started} ranks, but MPI sees ${world.size}: the two do not belong together. ` +
           'Name the right compiler in MESOFLUX_MPICC; with srun, give --mpi=pmix for Open MPI or --mpi=pmi2 for MPICH.',
       );
     }

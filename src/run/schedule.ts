@@ -1,9 +1,8 @@
+import { timerDelay } from '../duration.js';
 import { wallClock } from '../ranks/usage.js';
 
 /** Seconds between checkpoints, unless the case counts steps. */
 const CHECKPOINT_INTERVAL = 300;
-/** Seconds: a timer holds 32 bits of milliseconds. */
-const LONGEST_TIMER = 2e6;
 
 /** When rank 0 takes a checkpoint, and when it stops. */
 export class Schedule {
@@ -36,8 +35,8 @@ export class Schedule {
     this.stepTime = Math.max(this.stepTime, now - this.lastStep);
     this.lastStep = now;
     const needed = 1.5 * this.stepTime + 2 * (this.checkpointTime || this.stepTime / 2);
-    if (this.deadline - now < LONGEST_TIMER)
-      this.timer ??= setTimeout(() => this.overdue.abort(), 1000 * Math.max(0, this.deadline - now)).unref();
+    const left = Math.max(0, this.deadline - now);
+    if (timerDelay(left) === 1000 * left) this.timer ??= setTimeout(() => this.overdue.abort(), 1000 * left).unref();
     return this.signal.aborted || now + needed > this.deadline;
   }
 

@@ -32,8 +32,8 @@ export const withMpi = (library) =>
     ? needs([`mpirun.${library}`, `mpicc.${library}`, 'ip'], test.serial)
     : given(false, 'unshare', test.serial);
 
-export const mpirun = (library, ranks, words, env = {}) =>
-  start([...CONFINED, ...LAUNCHERS[library], '-n', String(ranks), ...words], { env: { ...MPI_ENV, ...env } });
+export const mpirun = (library, ranks, words, env = {}, flags = []) =>
+  start([...CONFINED, ...LAUNCHERS[library], ...flags, '-n', String(ranks), ...words], { env: { ...MPI_ENV, ...env } });
 
 /** A thread or process may end between its listing and the reading of its files. */
 function unlessGone(read, nothing) {

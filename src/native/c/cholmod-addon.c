@@ -1,5 +1,7 @@
 // Binds CHOLMOD. A solver's state lives in a Uint8Array of stateBytes(), which the caller must release().
+#define _GNU_SOURCE
 #include <cholmod.h>
+#include <dlfcn.h>
 #include <pthread.h>
 #include <stdint.h>
 #include <string.h>
@@ -37,7 +39,7 @@ static int analyse(const Argument *in) {
   common->final_ll = 1;
   state->A = cholmod_l_allocate_sparse(size, size, start[size], 1, 1, -1, CHOLMOD_REAL, common);
   if (!state->A) return checked(state);
-  SuiteSparse_long *column_start = state->A->p, *rows = state->A->i, count = 0;
+  int64_t *column_start = state->A->p, *rows = state->A->i, count = 0;
   for (int32_t j = 0; j < size; column_start[++j] = count)
     for (int32_t p = start[j]; p < start[j + 1] && row[p] < size; p++) rows[count++] = row[p];
 
@@ -54,7 +56,7 @@ static int analyse(const Argument *in) {
   state->L = cholmod_l_analyze(state->A, common);
   pthread_mutex_unlock(&metis);
   if (!state->L) return checked(state);
-  for (int32_t j = 0; j < size; j++) ((int32_t *)in[3].data)[j] = ((SuiteSparse_long *)state->L->Perm)[j];
+  for (int32_t j = 0; j < size; j++) ((int32_t *)in[3].data)[j] = ((int64_t *)state->L->Perm)[j];
   ((double *)in[4].data)[0] = common->lnz;
   ((double *)in[4].data)[1] = common->fl / 2;
   return 1;
@@ -64,7 +66,7 @@ static int analyse(const Argument *in) {
 static int factorise(const Argument *in) {
   State *state = in[0].data;
   const int32_t *start = in[1].data;
-  const SuiteSparse_long *column_start = state->A->p;
+  const int64_t *column_start = state->A->p;
   for (size_t j = 0; j < state->A->ncol; j++)
     memcpy((double *)state->A->x + column_start[j], (double *)in[2].data + start[j],
            sizeof(double) * (column_start[j + 1] - column_start[j]));
@@ -93,7 +95,29 @@ static int release(const Argument *in) {
   return cholmod_l_finish(&state->common);
 }
 
+// Keeps this thread's calls on one core, in libraries that were loaded earlier or that read their settings late.
+static void use_one_thread(void) {
+  static const char *const setters[] = {"omp_set_num_threads", "MKL_Set_Num_Threads_Local", "flexiblas_set_num_threads"};
+  static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+  void (*set)(int), (*set_blis)(int64_t);
+  pthread_mutex_lock(&turn);
+  for (size_t k = 0; k < sizeof setters / sizeof *setters; k++)
+    if ((set = (void (*)(int))dlsym(RTLD_DEFAULT, setters[k]))) set(1);
+  if ((set_blis = (void (*)(int64_t))dlsym(RTLD_DEFAULT, "bli_thread_set_num_threads"))) set_blis(1);
+  // CHOLMOD 3 asks for four threads, whatever their number is set to.
+  if ((set = (void (*)(int))dlsym(RTLD_DEFAULT, "omp_set_max_active_levels"))) set(0);
+  pthread_mutex_unlock(&turn);
+}
+
 NAPI_MODULE_INIT() {
+  // The layout of cholmod_common changes with the main version.
+  int version[3];
+  cholmod_l_version(version);
+  if (version[0] != CHOLMOD_MAIN_VERSION) {
+    napi_throw_error(env, NULL, "cholmod.h and the CHOLMOD library are of different versions");
+    return NULL;
+  }
+  use_one_thread();
   static const Kernel table[] = {{"stateBytes", state_bytes}, {"analyse", analyse}, {"factorise", factorise},
                                  {"solve", solve},            {"release", release}, {NULL, NULL}};
   return expose(env, exports, table);

@@ -1,8 +1,10 @@
 // Binds the few MPI calls that the ranks need. Messages are bytes on MPI_COMM_WORLD, and MPI's errors are fatal.
+#include <errno.h>
 #include <mpi.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/file.h>
 
 #include "binding.h"
 
@@ -68,8 +70,12 @@ static int finish(const Argument *in) {
 // (status): ends every rank.
 static int abort_job(const Argument *in) { return MPI_Abort(MPI_COMM_WORLD, in[0].number); }
 
+// (descriptor): flock(2), which Node lacks, for a rank that may not fork. Never blocks. Gives 0 or errno.
+static int lock(const Argument *in) { return flock(in[0].number, LOCK_EX | LOCK_NB) ? errno : 0; }
+
 NAPI_MODULE_INIT() {
   static const Kernel table[] = {{"start", start},   {"send", send_bytes}, {"probe", probe}, {"receive", receive},
-                                 {"sending", sending}, {"finish", finish}, {"abort", abort_job}, {NULL, NULL}};
+                                 {"sending", sending}, {"finish", finish}, {"abort", abort_job}, {"lock", lock},
+                                 {NULL, NULL}};
   return expose(env, exports, table);
 }
