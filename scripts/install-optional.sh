@@ -5,7 +5,7 @@
 set -eu
 packages='gcc libc6-dev libsuitesparse-dev libopenblas-dev gmsh openmpi-bin libopenmpi-dev'
 case "${1:-}" in
-  --tests) packages="$packages mpich libmpich-dev getdp iproute2 slurm-wlm munge openssl chromium python3-vtk9 lmod clang libopenblas0-openmp" ;;
+  --tests) packages="$packages mpich libmpich-dev getdp iproute2 slurm-wlm munge openssl chromium python3-vtk9 lmod clang libopenblas0-openmp strace git" ;;
   '') ;;
   *) echo "usage: $0 [--tests]" >&2; exit 2 ;;
 esac

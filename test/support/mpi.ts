@@ -18,7 +18,7 @@ export const LAUNCHERS = {
 };
 
 // Both launchers listen on every interface, so they get a network namespace that has only loopback.
-const CONFINED = [
+export const CONFINED = [
   ...UNSHARE,
   '-n',
   'sh',
