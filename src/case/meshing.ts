@@ -21,7 +21,12 @@ export function assertNoCad(file: string, referrer?: string): void {
   const lines =
     kind === 'STL'
       ? [merge, 'Surface Loop(1) = Surface{:};', 'Volume(1) = {1};']
-      : ['SetFactory("OpenCASCADE");', merge, 'Coherence;  // so that solids which touch share their nodes'];
+      : [
+          'SetFactory("OpenCASCADE");',
+          merge,
+          'solids() = Volume{:};',
+          'If (#solids() > 1) Coherence; EndIf  // solids that touch must share their nodes',
+        ];
   const script = [...lines, 'Physical Volume("core") = {1};  // and one for each other region, the air too'];
   throw new InputError(
     `${referrer ? `${referrer}: ` : ''}${file} is a shape in the ${kind} format, not a mesh. Give a .geo script beside it that merges it and names its regions, such as:\n  ${script.join('\n  ')}`,
@@ -77,7 +82,7 @@ function generate(job: Job, gmsh: Pick<Recipe, 'version' | 'stamp'>, program: st
     const { mesh, failure, read, endings } = runGmsh(program, path, parameters, scratch, needsItsName);
     const sources = scriptSources(path, parameters, read);
     // After an error, Gmsh may not have come to the scripts that declare the parameters.
-    if (mesh ?? !sources.hasHiddenScripts) verify?.(sources, endings);
+    if (Object.keys(endings).length > 0 || !sources.hasHiddenScripts) verify?.(sources, endings);
     if (!mesh && !failure && /\bExit\b/.test(withBlankStrings(sources.code)))
       throw new InputError(
         `${script}: its "Exit" ends Gmsh before the mesh is handed over. Remove that line, since mesoflux meshes and saves by itself. Or run Gmsh on it, and give the .msh file that it saves.`,

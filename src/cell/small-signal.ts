@@ -1,11 +1,13 @@
 import { during } from '../activity.js';
 import type { Backend } from '../fem/backend.js';
+import type { Operators } from '../fem/operators.js';
 import { newton } from '../fem/step/newton.js';
 import { Problem } from '../fem/step/problem.js';
 import { strideOf } from '../fem/step/stride.js';
 import { Workspace } from '../fem/step/workspace.js';
 import { modesOfLinearCell } from './reduced/modal-reduction.js';
 import { operatorsOfCell, type MeshedCell } from './model.js';
+import { octantOf } from './octant.js';
 
 /** Seconds, after which no eddy current is left in any cell. */
 const FOR_EVER = 1e6;
@@ -16,8 +18,29 @@ const TOLERANCE = 1e-5;
 /** A complex tensor, [dim][dim]. */
 export type Tensor = Record<'re' | 'im', Float64Array>;
 
+/** μ(ω) = μ − Σ f fᵀ iω / (λ + iω), between the ports of a linear cell. */
+function responseOf(backend: Backend, operators: Operators, omegas: readonly number[]): Tensor[] {
+  const highest = Math.max(...omegas, 1);
+  const lowest = Math.max(Math.min(...omegas, highest), 1e-4 * highest);
+  const {
+    dim,
+    permeability,
+    rates,
+    couplings: f,
+  } = modesOfLinearCell(backend, operators, lowest, highest, TOLERANCE).model;
+  const sum = (k: number, weight: (rate: number) => number): number =>
+    rates.reduce(
+      (total, rate, m) => total + weight(rate) * f[m * dim + Math.floor(k / dim)] * f[m * dim + (k % dim)],
+      0,
+    );
+  return omegas.map((omega) => ({
+    re: permeability.map((mu, k) => mu - sum(k, (rate) => omega ** 2 / (rate ** 2 + omega ** 2))),
+    im: permeability.map((_, k) => 0 - sum(k, (rate) => (omega * rate) / (rate ** 2 + omega ** 2))),
+  }));
+}
+
 /**
- * A cell's permeability for exp(+iωt), in H/m, about the static field of a bias H: μ(ω) = μ − Σ f fᵀ iω / (λ + iω).
+ * A cell's permeability for exp(+iωt), in H/m, about the static field of a bias H.
  *
  * @throws Divergence
  */
@@ -38,22 +61,14 @@ export async function smallSignal(
     x = problem.x;
   }
   operators.linearise(x);
+  return responseOf(backend, operators, omegas);
+}
 
-  const highest = Math.max(...omegas, 1);
-  const lowest = Math.max(Math.min(...omegas, highest), 1e-4 * highest);
-  const {
-    dim,
-    permeability,
-    rates,
-    couplings: f,
-  } = modesOfLinearCell(backend, operators, lowest, highest, TOLERANCE).model;
-  const sum = (k: number, weight: (rate: number) => number): number =>
-    rates.reduce(
-      (total, rate, m) => total + weight(rate) * f[m * dim + Math.floor(k / dim)] * f[m * dim + (k % dim)],
-      0,
-    );
-  return omegas.map((omega) => ({
-    re: permeability.map((mu, k) => mu - sum(k, (rate) => omega ** 2 / (rate ** 2 + omega ** 2))),
-    im: permeability.map((_, k) => 0 - sum(k, (rate) => (omega * rate) / (rate ** 2 + omega ** 2))),
-  }));
+/** The same for a ready cube with no bias, which is isotropic. One eighth of it, under one field, gives the whole tensor. */
+export function smallSignalOfCube(backend: Backend, cell: MeshedCell, omegas: readonly number[]): Tensor[] {
+  const { operators, length } = during('Assembling the cell', () => octantOf(backend, cell));
+  operators.linearise(backend.scalar.allocate(operators.size));
+  const isotropic = ([mu]: Float64Array): Float64Array =>
+    Float64Array.from({ length: 9 }, (_, k) => (k % 4 === 0 ? mu * length ** 2 : 0));
+  return responseOf(backend, operators, omegas).map(({ re, im }) => ({ re: isotropic(re), im: isotropic(im) }));
 }

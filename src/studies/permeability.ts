@@ -5,7 +5,7 @@ import { Materials } from '../case/materials.js';
 import type { Overrides } from '../case/overrides.js';
 import { warnOfUnusedBySweep } from '../case/unused.js';
 import { isLinearCell } from '../cell/model.js';
-import { smallSignal, type Tensor } from '../cell/small-signal.js';
+import { smallSignal, smallSignalOfCube, type Tensor } from '../cell/small-signal.js';
 import { ConvergenceError, InputError } from '../errors.js';
 import { loadBackend } from '../fem/backend.js';
 import { Divergence } from '../fem/step/newton.js';
@@ -13,9 +13,6 @@ import { Breakdown } from '../linalg/solver.js';
 import { AXES } from '../macro/model.js';
 import { compositeFacts } from '../case/validity.js';
 import { MU_0 } from '../materials/law.js';
-import { elementCount } from '../mesh/mesh.js';
-
-const MANY_ELEMENTS = 1e5;
 
 export interface PermeabilityOptions {
   /** Hz */
@@ -78,31 +75,28 @@ export async function permeability(file: string, options: PermeabilityOptions): 
   if ('law' in composite) throw new Error(`${name} is no composite`);
   compositeFacts(composite, highest, (warning) => notify(`Warning: at ${highest} Hz, ${warning}`));
   const { dim } = composite.cell.mesh;
-  const elements = elementCount(composite.cell.mesh);
-  const material = entry.materials[name];
-  if (elements > MANY_ELEMENTS && material.law === 'cell' && 'refine' in material.mesh)
-    notify(
-      `The cell is meshed for the skin depth at ${highest} Hz, with ${elements} elements, which may take a minute. A lower highest frequency, or a lower materials.${name}.mesh.refine, is faster.`,
-    );
   const { bias = [0, 0, 0] } = options;
   if (bias.length < dim || bias.length > 3 || !bias.every((H, a) => Math.abs(H) < 1e12 && (a < dim || H === 0)))
     throw new InputError(
       `--bias: the cell is ${dim}D, so give ${dim} components of H in A/m, such as ${dim === 2 ? '0,1e4' : '0,0,1e4'}.`,
     );
   warnOfUnusedBySweep(context, entry, name, set, options.bias !== undefined);
-  if (isLinearCell(composite.cell) && bias.some((H) => H !== 0))
+  const { cell } = composite;
+  const isBiased = bias.some((H) => H !== 0);
+  if (isBiased && isLinearCell(cell))
     notify(`Warning: --bias has no effect: no material in the cell of "${name}" saturates.`);
 
   const omegas = frequencies.map((f) => 2 * Math.PI * f);
-  const tensors = await smallSignal(
-    await loadBackend(entry.solver.backend),
-    composite.cell,
-    bias.slice(0, dim),
-    omegas,
-  ).catch((error: unknown) => {
-    throw error instanceof Divergence || error instanceof Breakdown
-      ? new ConvergenceError(`The cell did not converge at the bias: ${error.message}.`)
-      : error;
-  });
+  const backend = await loadBackend(entry.solver.backend);
+  const material = entry.materials[name];
+  const isCube = material.law === 'cell' && material.mesh.shape === 'cube';
+  const tensors =
+    isCube && (!isBiased || isLinearCell(cell))
+      ? smallSignalOfCube(backend, cell, omegas)
+      : await smallSignal(backend, cell, bias.slice(0, dim), omegas).catch((error: unknown) => {
+          throw error instanceof Divergence || error instanceof Breakdown
+            ? new ConvergenceError(`The cell did not converge at the bias: ${error.message}.`)
+            : error;
+        });
   return tensors.map((tensor, k) => rowOf(frequencies[k], tensor));
 }

@@ -209,3 +209,12 @@ test('a run has the loss of the permeability, and warns only of flux across the 
   t.deepEqual(along.warnings, []);
   t.regex((await run([0, 100, 1000])).warnings.join(), /flux crosses the sheets of the cell.*macroscale eddy currents/);
 });
+
+test('one eighth of a ready cube has the permeability of the whole', async (t) => {
+  const source = caseOf({ shape: 'cube', size: 50, unit: 'um', fill: 0.9, refine: 0.4 }, IRON);
+  // Any bias takes the whole cell, and this one is too small to saturate it.
+  const [eighth, whole] = [await tensor(source, 3e5), await tensor(source, 3e5, { bias: [1e-9, 0, 0] })];
+  for (const axes of ['xx', 'yy', 'zz'])
+    matches(t, eighth, axes, [whole[`mu_${axes}_re`], whole[`mu_${axes}_im`]], 1e-7);
+  below(t, Math.abs(whole.mu_xy_re - eighth.mu_xy_re), 1e-7);
+});

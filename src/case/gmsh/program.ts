@@ -64,12 +64,18 @@ const NO_NUMBER = -1.25e300;
 const NO_TEXT = '(no text)';
 
 /** Runs after the script. Gmsh keeps numbers and texts apart, so one name may have both. */
-const epilogue = (names: readonly string[]): string =>
+const epilogue = (names: readonly string[], parameters: Parameters): string =>
   [
     ...names.flatMap((name, k) => [
       `Printf("%.17g", GetForced(${name}, ${NO_NUMBER})) > "${k}.txt";`,
       `Printf(StrCat("", GetForcedStr(${name}, "${NO_TEXT}"))) >> "${k}.txt";`,
     ]),
+    // A value of the wrong kind will be refused, so its mesh is not waited for.
+    ...names.map((name) =>
+      typeof parameters[name] === 'string'
+        ? `If (GetForced(${name}, ${NO_NUMBER}) != ${NO_NUMBER}) Exit; EndIf`
+        : `If (StrCmp(GetForcedStr(${name}, "${NO_TEXT}"), "${NO_TEXT}")) Exit; EndIf`,
+    ),
     'General.NumThreads = 1; Mesh.MaxNumThreads1D = 1; Mesh.MaxNumThreads2D = 1; Mesh.MaxNumThreads3D = 1;',
     'Mesh.Format = 1;\n',
   ].join('\n');
@@ -98,7 +104,7 @@ export function runGmsh(
   const names = Object.keys(parameters).sort();
   const [driver, mesh] = [join(scratch, 'driver.geo'), join(scratch, 'mesh.msh')];
   // A path in a variable needs no quoting.
-  writeFileSync(driver, `${needsItsName ? '' : 'Include GetEnv("MESOFLUX_SCRIPT");\n'}${epilogue(names)}`);
+  writeFileSync(driver, `${needsItsName ? '' : 'Include GetEnv("MESOFLUX_SCRIPT");\n'}${epilogue(names, parameters)}`);
   const flags = ['-3', '-v', '4', '-format', 'msh41', '-bin', '-o', mesh, ...settingsOf(parameters)];
   const { status, signal, error, stdout, stderr } = spawnSync(
     program,

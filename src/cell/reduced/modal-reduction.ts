@@ -7,11 +7,14 @@ import { measureOf } from '../../mesh/mesh.js';
 import { FieldAlgebra } from './field-algebra.js';
 import type { ModalCell } from '../model.js';
 
+/** A modal cell whose `dim` counts its ports, of which there may be just one. */
+export type Modes = Omit<ModalCell, 'dim'> & { readonly dim: number };
+
 /** For cells that are stepped in time. */
 const TOLERANCE = 1e-8;
 
 /** The real and imaginary parts of Σ f_a² / (λ + iω), for each axis and each ω. */
-function responseOf({ dim, rates, couplings }: ModalCell, frequencies: number[]): number[][] {
+function responseOf({ dim, rates, couplings }: Modes, frequencies: number[]): number[][] {
   return frequencies.flatMap((omega) =>
     [0, 1].map((part) =>
       Array.from({ length: dim }, (_, a) =>
@@ -38,18 +41,18 @@ export function modesOfLinearCell(
   lowest: number,
   highest: number,
   tolerance: number,
-): { model: ModalCell; basis: () => Matrix } {
+): { model: Modes; basis: () => Matrix } {
   const algebra = during('Solving the static cell', () => new FieldAlgebra(backend, operators));
   const {
     space,
     total: { M, C },
   } = algebra.operators;
   const { mesh } = space.domain.topology;
-  const { dim } = mesh;
+  const dim = algebra.statics.length;
   const volume = measureOf(mesh);
   const F = algebra.statics.map((x) => algebra.times(M, x));
   const permeability = Float64Array.from(algebra.statics.flatMap((x) => F.map((f) => algebra.dot(x, f) / volume)));
-  let model: ModalCell = { dim, permeability, rates: new Float64Array(0), couplings: new Float64Array(0) };
+  let model: Modes = { dim, permeability, rates: new Float64Array(0), couplings: new Float64Array(0) };
   if (space.free === space.potentialCount) return { model, basis: () => fromRows(algebra.statics, operators.size) };
 
   // The first frequency stands for all that are lower, since a resumed run may go on for longer.
@@ -115,5 +118,5 @@ export function reduceLinearCell(
   highest: number,
 ): { model: ModalCell; basis: Matrix } {
   const { model, basis } = modesOfLinearCell(backend, operators, lowest, highest, TOLERANCE);
-  return { model, basis: basis() };
+  return { model: { ...model, dim: operators.space.domain.topology.mesh.dim }, basis: basis() };
 }
