@@ -1,7 +1,7 @@
-import { spawnSync } from 'node:child_process';
 import { accessSync, constants, existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { basename, delimiter, dirname, join, resolve } from 'node:path';
 import { stripVTControlCharacters } from 'node:util';
+import { spawnSync } from '../../children.js';
 import type { Ending, Parameters } from './parameters.js';
 
 export const gmshCommand = (): string => process.env.MESOFLUX_GMSH ?? 'gmsh';
