@@ -1,26 +1,22 @@
+import { spanOf } from '../drives/periods.js';
 import { polyline, pulseTrain, repeated, TRIANGLE, type Waveform } from '../drives/waveform.js';
 import { figure } from '../output/figures.js';
 import { pathFrom, refuse, type Context } from './context.js';
 import type { DriveEntry, FieldEntry } from './schema/drives.js';
-import { readTimeTable } from './tables/time-table.js';
+import { cleaned } from './tables/cleaning.js';
+import { readTimeTable, type TimeTable } from './tables/time-table.js';
+import { timingOf, type Clock } from './tables/timing.js';
 
-/** The [time] table, as far as a drive needs it. */
-export interface Clock {
-  readonly frequency: number;
-  readonly dt: number;
-  readonly end: number;
-}
+export type { Clock };
 
 type Tabulated = Extract<DriveEntry | FieldEntry, { waveform: 'table' }>;
 
-/** Samples that were all taken on the grid go back there, or their rounding would add a sliver to each step. */
-function onGrid(times: readonly number[], slack: readonly number[], dt: number): readonly number[] {
-  const exact = times.map((t) => Math.round(t / dt) * dt);
-  const fit = times.every(
-    (t, n) =>
-      Math.abs(t - exact[n]) <= Math.min(slack[n], 0.05 * dt) && (t === times[n - 1]) === (exact[n] === exact[n - 1]),
-  );
-  return fit && times.length > 8 ? exact : times;
+/** Whether the run is so short beside the table that its times are probably not seconds. */
+function dwarfs({ times, assumed }: TimeTable, { frequency, end }: Clock): boolean {
+  const span = times[times.length - 1] - times[0];
+  if (times.length <= 3 || span * frequency < 1.001) return false;
+  const used = times.findLastIndex((t) => t - times[0] < end) / times.length;
+  return used === 0 || (assumed !== undefined && used < (assumed === 'counts' ? 0.1 : 0.005));
 }
 
 /** Gives a function that makes the waveform of one column, and the number of columns. */
@@ -28,40 +24,42 @@ function loadTable(
   context: Context,
   key: string,
   entry: Tabulated,
-  { frequency, dt, end }: Clock,
+  clock: Clock,
   unit: 'A' | 'V' | 'A/m',
   most: number,
 ): [(column: number, amplitude: number, offset: number) => Waveform, number] {
   const file = pathFrom(context, entry.file);
-  const { values, reading, ...rounded } = readTimeTable(file, entry, unit, most, `${context.file}: ${key}.file`);
-  const times = onGrid(rounded.times, rounded.slack, dt);
-  const [first, last] = [times[0], times[times.length - 1]];
-  const isPeriod = Math.abs((last - first) * frequency - 1) < 1e-4;
-  const repeats = entry.repeat ?? isPeriod;
-  // Rounded times must not make the table drift against the period.
-  const stretch =
-    repeats && isPeriod && Math.abs((last - first) * frequency - 1) > 1e-12 ? 1 / ((last - first) * frequency) : 1;
-  const exact = times.map((t) => first + (t - first) * stretch);
-  context.notify(`Read ${file}: ${reading}; it ${repeats ? 'repeats every' : 'spans'} ${figure(last - first)} s.`);
-  if (end <= (times.at(times.length > 3 ? 1 : 0) ?? 0) && !isPeriod)
-    context.notify(
-      `Warning: the run ends at ${figure(end)} s, before ${file} has got going. Check the unit of its times.`,
+  const table = readTimeTable(file, entry, unit, most, `${context.file}: ${key}.file`);
+  const isTooLong = dwarfs(table, clock);
+  if (isTooLong && table.assumed === 'counts')
+    refuse(
+      context,
+      key,
+      `the times of ${file} seem to count its samples. Give the seconds between two samples, as in interval = 1e-6, or set time_column, or units = ["s", "${unit}"] if they are seconds.`,
     );
-  if (!repeats && first > 0)
-    context.notify(`${file} starts at ${figure(first)} s, and its first value holds until then.`);
-  if (entry.repeat === undefined && !repeats && last < end * (1 - 1e-4)) {
-    context.notify(
-      `Warning: ${file} ends at ${figure(last)} s, before the run does, and its last value holds from then on. Set ${key}.repeat to true or false.`,
+  const timing = timingOf(table, key, entry, clock);
+  const { repeats, times } = timing;
+  if (!repeats && times[times.length - 1] <= 0)
+    refuse(
+      context,
+      key,
+      `${file} ends before any time has passed. Set shift = ${-times[0]} to start with it, or repeat = true.`,
     );
-  }
+  const { columns, notes, warnings } = cleaned(timing, key, entry.smooth, unit, clock);
+  const span = `it ${repeats ? 'repeats every' : 'spans'} ${figure(spanOf(timing))} s`;
+  context.notify(`Read ${file}: ${[table.reading, span, ...timing.notes, ...notes].join('; ')}.`);
+  const doubts = [...table.warnings, ...[...timing.warnings, ...warnings].map((text) => `${file} ${text}`)];
+  if (isTooLong)
+    doubts.push(`the run ends at ${figure(clock.end)} s, before ${file} has got going. Check the unit of its times.`);
+  for (const doubt of doubts) context.notify(`Warning: ${doubt}`);
   return [
     (column, amplitude, offset) =>
       polyline(
-        exact,
-        values[column].map((value) => offset + amplitude * value),
+        columns[column].times,
+        columns[column].values.map((value) => offset + amplitude * value),
         repeats,
       ),
-    values.length,
+    columns.length,
   ];
 }
 

@@ -117,8 +117,8 @@ export function* cornersOf(wave: Waveform, dt: number): Generator<Corner> {
   const gaps = times.slice(1).map((time, k) => time - times[k]);
   const isSharp = (gap = Infinity): boolean => gap === 0 || gap > 1.5 * dt;
   const sharp = times.map((_, k) => (isSharp(gaps[k]) && k < last) || (isSharp(gaps[k - 1]) && k > 0));
-  const wraps =
-    repeats && (gaps[last - 1] === 0 || Math.abs(values[0] - values[last]) > 1e-6 * Math.abs(values[1] - values[0]));
+  const rounding = Math.max(1e-6 * Math.abs(values[1] - values[0]), 1e-12 * peakOf(values));
+  const wraps = repeats && (gaps[last - 1] === 0 || Math.abs(values[0] - values[last]) > rounding);
   if (!repeats) sharp[0] = sharp[last] = true;
   else sharp[0] ||= sharp[last] || wraps;
   if (values.every((value) => value === values[0])) return;

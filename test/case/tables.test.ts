@@ -1,4 +1,5 @@
 import test from 'ava';
+import { readCurve } from '../../src/case/tables/curve-table.js';
 import { readTimeTable } from '../../src/case/tables/time-table.js';
 import { check } from '../../src/index.js';
 import { below, errorOf, MU_0, writeScratch } from '../support/solve.js';
@@ -133,6 +134,22 @@ const SAVED = {
     `${rows(',', times(H, -1).reverse(), times(B, -1).reverse())}0,0\n${rows(',', H, B)}`,
     /H < 0 are left out/,
   ],
+  'units in the cells': [
+    '0.25 T, 50 A/m\n750 mT, 1 A/cm\n1.25T, 0.4kA/m\n15 kG, 2.5 kA/m\n1.875 T, 0.02 MA/m\n',
+    /column 2 is H/,
+  ],
+  'units in the cells, parted by spaces': [
+    rows(
+      ' ',
+      H,
+      H.map(() => 'A/m'),
+      times(B, 1e3),
+      B.map(() => 'mT'),
+    ),
+    /B in mT/,
+  ],
+  'the factors of SPICE': ['50 250m\n100 750m\n.4k 1.25\n2.5K 1.5\n0.02Meg 1875m\n', /spaces/],
+  'a title that looks like a row': [`50 Hz, 1.5 T\n${rows(',', H, B)}`, /5 rows from line 2/],
   'keys in place of a header': [
     rows(' ', H, times(J, 1e4), times(H, 1 / OERSTED)),
     /column 3 is H in Oe/,
@@ -188,11 +205,83 @@ const REFUSED = {
   'a typing error in its first row': ['H B\n5O 0.5\n100 1\n1000 1.5\n', /line 2: "5O 0.5" is not a row/],
   'a last row that is cut': ['0,0\n100,1\n200,1.2\n1000', /line 4: this row has 1 value/],
   'two tables': ['0,0\n100,1\n200,1.2\nAt 400 Hz\n0,0\n100,0.8\n', /line 4: .* A file holds one table/],
+  'a current in a cell': [
+    'H,B\n50 A/m,0.3 T\n100 A,1 T\n1000 A/m,1.5 T\n',
+    /line 3: .*"100A", a current, where a field/,
+  ],
+  'a unit in one row alone': ['H,B\n50,0.3\n100,1\n20 Oe,1.5\n', /line 2: .*no unit, among cells in Oe/],
+  'one point among decimal commas': ['100;1,100\n200;1,200\n500;1.4\n900;1,500\n', /line 1: the comma in "1,100"/],
+  'kilogauss, and a far last row': ['100 5\n500 14\n1e4 18\n2e7 20\n', /no magnetic material/],
   'no numbers': ['H,B\n', /has no rows of numbers/],
 };
 for (const [name, [content, message]] of Object.entries(REFUSED)) {
   test(`refuses a B–H table with ${name}`, (t) => t.throwsAsync(read(content), { name: 'InputError', message }));
 }
+
+const curve = (points) =>
+  readCurve(writeScratch('steel.txt', points.map((point) => `${point.join(' ')}\n`).join('')), {});
+const STEEL = [
+  [100, 0.5],
+  [200, 1],
+  [500, 1.4],
+  [2000, 1.6],
+  [1e4, 1.8],
+  [1e5, 2.05],
+  [3e5, 2.3],
+];
+
+test('a rough last row leaves a table of B as it is, with a warning', (t) => {
+  for (const last of [
+    [1e7, 4],
+    [1e6, 2.4],
+    [4e5, 2.31],
+  ]) {
+    const { b, warnings } = curve([...STEEL, last]);
+    t.deepEqual(b, [0, ...STEEL.map(([, y]) => y), last[1]]);
+    t.regex(warnings.join(), /line 8: .*rough row.*columns/);
+  }
+  t.deepEqual(curve(STEEL).warnings, []);
+});
+
+test('no rough row turns B into J, or J into B', (t) => {
+  const fields = [50, 200, 1e3, 5e3, 2e4, 5e4, 1e5, 2e5, 5e5, 1e6];
+  for (const added of [0, MU_0]) {
+    const exact = fields.map((h) => [h, (2 * h) / (h + 300) + (MU_0 - added) * h]);
+    exact.forEach(([h, y], n) => {
+      const [below, above] = [exact[n - 1]?.[1] ?? 0, exact[n + 1]?.[1] ?? 1.3 * y];
+      for (const rough of [below + 1e-5, above - 1e-5]) {
+        const { b } = curve(exact.with(n, [h, rough]));
+        t.true(
+          exact.every(([field, value], k) => k === n || b[k + 1] === value + added * field),
+          `row ${n + 1}: ${rough}`,
+        );
+      }
+    });
+  }
+});
+
+test('asks where one row decides between B and J, and warns of each guess', (t) => {
+  t.throws(
+    () =>
+      curve([
+        [100, 1],
+        [1e4, 1.7],
+        [3e4, 1.95],
+        [4e4, 1.951],
+      ]),
+    { message: /line 4: .*Either one row is rough.*columns/ },
+  );
+  t.regex(
+    curve([
+      [100, 1],
+      [1e4, 2],
+      [1e5, 2.001],
+    ]).warnings[0],
+    /taken for the polarisation/,
+  );
+  t.regex(curve([...STEEL.slice(0, 4), ['# the last row is in Oe']]).warnings[0], /only a remark/);
+  t.regex(curve([[50, 0.2, 'estimated'], ...STEEL]).warnings[0], /line 1: this starts like a row/);
+});
 
 const wave = (content, keys = {}) => readTimeTable(writeScratch('u.csv', content), keys, 'V', 1, 'case');
 
@@ -219,7 +308,6 @@ test('reads waveforms with the same care', (t) => {
     ['0,0,0\n1,1,2\n', /which of the 3 columns holds the voltage.*column = 2/],
     ['t (s),I (A)\n0,0\n1,1\n', /column 2 is in A, but a voltage is needed/],
     ['t (cycles),U (V)\n0,0\n1,1\n', /the unit "cycles" is not known/],
-    ['X,CH1,Start,Increment,\nSequence,Volt,0.0e+00,2.5e-06\n0,0,\n1,2,\n2,0,\n', /line 3: this row has 2 value/],
     ['Sample,U (V)\n0,0\n1,1\n', /line 1: column 1 counts the samples/],
     ...['NaN', '', 'about 0', '#DIV/0!'].map((cell) => [`t,U\n${cell},0\n1,1\n2,1\n`, /line 2: /]),
     ['0,0\n1,1\n1,2\n1,3\n', /line 4: three rows have the same time/],

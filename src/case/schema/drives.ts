@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { table } from '../validation.js';
-import { oneOrMore, tableFile, vector } from './values.js';
+import { oneOrMore, positive, tableFile, vector } from './values.js';
 
 const column = z.union([z.string(), z.int().min(1)], { error: "must be a column's name, or its number from 1" });
 const pulses = {
@@ -13,6 +13,9 @@ const tabulated = {
   time_column: column.optional(),
   column: oneOrMore(column).optional(),
   repeat: z.boolean().optional(),
+  interval: positive.optional(),
+  shift: z.number().optional(),
+  smooth: z.union([z.boolean(), positive], { error: 'must be true, false, or the size of the noise' }).optional(),
 };
 
 const level = { amplitude: z.number(), phase_deg: z.number().default(0), offset: z.number().default(0) };

@@ -1,8 +1,11 @@
 import { MU_0 } from '../../materials/law.js';
 import { figure, peakOf } from '../../output/figures.js';
 import type { CurveEntry } from '../schema/materials.js';
-import { labelsOf, mentionedUnits, unitOf, type Label, type Unit } from './labels.js';
-import { readNumbers, refuseLine, type NumberTable } from './numbers.js';
+import { labelsOf, mentionedUnits, type Label } from './labels.js';
+import { numbersOf, type NumberTable } from './numbers.js';
+import { responseOf, type Point } from './polarisation.js';
+import { readLines, refuseLine } from './rows.js';
+import { unitOf, type Unit } from './units.js';
 
 /** A B–H curve in SI units, rising from the origin. */
 export interface CurveTable {
@@ -10,6 +13,8 @@ export interface CurveTable {
   readonly b: readonly number[];
   /** How the file was read. */
   readonly reading: string;
+  /** Guesses that matter. */
+  readonly warnings: readonly string[];
 }
 
 type Role = 'H' | 'B' | 'J' | 'M';
@@ -50,16 +55,21 @@ interface Reading {
   /** Undefined where nothing says whether it is B or J. */
   readonly role?: Role;
   readonly assumed: boolean;
+  /** A unit that is not SI, and that only a remark among or below the rows names. */
+  readonly remarked?: Unit;
 }
 
 const toAmperes = ({ base, factor }: Unit): number => (base === 'T' ? factor / MU_0 : factor);
 
-/** Whether any magnetic material could have such a curve. */
-function isPlausible(table: NumberTable, { places, units, role }: Reading): boolean {
-  const [h, b] = places.map((place, k) => table.column(place).map((value) => Math.abs(value) * toAmperes(units[k])));
-  const polarisation = MU_0 * (peakOf(b) - (role === 'J' || role === 'M' ? 0 : peakOf(h)));
-  const mu = b.reduce((most, value, n) => (h[n] > 0 ? Math.max(most, value / h[n]) : most), 0);
-  return polarisation < 3.5 && mu < 2e6 && mu > (role === 'J' || role === 'M' ? 0 : 0.99);
+/** Whether any magnetic material could have such a curve, if `spared` of its rows may be rough. */
+function isPlausible(table: NumberTable, { places, units, role }: Reading, spared = 0): boolean {
+  const [h, b] = places.map((place, k) =>
+    table.column(place, units[k]).map((value) => Math.abs(value) * toAmperes(units[k])),
+  );
+  const isIntrinsic = role === 'J' || role === 'M';
+  const mu = b.map((value, n) => (h[n] > 0 ? value / h[n] : 0));
+  const impossible = b.filter((value, n) => MU_0 * (value - (isIntrinsic ? 0 : h[n])) >= 3.5 || mu[n] >= 2e6);
+  return impossible.length <= spared && peakOf(mu) > (isIntrinsic ? 0 : 0.99);
 }
 
 /** Which columns hold what, and in which units: from the keys, else the header, else the sizes of the numbers. */
@@ -90,6 +100,7 @@ function readingOf(table: NumberTable, entry: CurveEntry): Reading {
     );
 
   const mentioned = mentionedUnits(table);
+  const above = mentionedUnits({ header, notes: [] }).map(({ name }) => name);
   const candidates = (known ? [[fields[0], responses[0]]] : [numeric, numeric.toReversed()])
     .filter(([field, response]) => roles[response] !== 'H' && (roles[field] ?? 'H') === 'H')
     .flatMap((places): Reading[] => {
@@ -128,7 +139,10 @@ function readingOf(table: NumberTable, entry: CurveEntry): Reading {
       const fit =
         (units[0].base === 'A/m' || (units[0].base === 'T' && known)) &&
         (units[1].base === 'T' || (units[1].base === 'A/m' && role === 'M'));
-      return fit ? [{ places, units, role, assumed }] : [];
+      const remarked = units.find(
+        (unit) => unit.factor !== 1 && mentioned.includes(unit) && !above.includes(unit.name),
+      );
+      return fit ? [{ places, units, role, assumed, remarked }] : [];
     });
   if (candidates.length === 0)
     fail(`the units do not fit a field H and a flux density B. Set both keys, as in ${KEYS}.`);
@@ -136,20 +150,22 @@ function readingOf(table: NumberTable, entry: CurveEntry): Reading {
   const plausible = candidates.filter(
     (reading) => (entry.units && candidates.length === 1) || isPlausible(table, reading),
   );
+  // One row alone does not turn the columns round.
+  if (
+    plausible.length === 1 &&
+    plausible[0] !== candidates[0] &&
+    table.lines.length > 3 &&
+    isPlausible(table, candidates[0], 1)
+  )
+    plausible.push(candidates[0]);
   if (plausible.length === 1) return plausible[0];
   const doubt =
     plausible.length > 1
       ? 'either column may be H'
       : `no magnetic material has such values in ${candidates[0].units.map(({ name }) => name).join(' and ')}`;
-  const sizes = table.column(candidates[0].places[1]).map(Math.abs);
+  const sizes = table.column(candidates[0].places[1], candidates[0].units[1]).map(Math.abs);
   const line = lines[plausible.length > 1 ? 0 : sizes.indexOf(peakOf(sizes))];
   return fail(`${doubt}. Mend the row, or say what the columns hold and in which units, as in ${KEYS}.`, line);
-}
-
-interface Point {
-  readonly h: number;
-  readonly y: number;
-  readonly line: number;
 }
 
 /** The points beyond the origin, in order. The response of a table of J may level off. */
@@ -210,32 +226,25 @@ function risingPoints(file: string, rows: Point[], mayLevel: boolean, notes: str
 }
 
 export function readCurve(file: string, entry: CurveEntry, referrer?: string): CurveTable {
-  const table = readNumbers(file, referrer, entry.decimal);
-  const { places, units, assumed, role: stated } = readingOf(table, entry);
-  const [H, Y] = places.map((place) => table.column(place));
+  const table = numbersOf(readLines(file, referrer), entry.decimal);
+  const { places, units, assumed, remarked, role: stated } = readingOf(table, entry);
+  const [H, Y] = places.map((place, k) => table.column(place, units[k]));
   const rows = table.lines.map((line, n) => ({
     h: H[n] * toAmperes(units[0]),
     y: Y[n] * units[1].factor * (units[1].base === 'T' ? 1 : MU_0),
     line,
   }));
   const notes = assumed ? ['SI units are assumed'] : [];
-  let role = stated ?? 'B';
-  const points = risingPoints(file, rows, role !== 'B', notes);
-
-  // B never rises more slowly than μ0 H. The last fifth of the range averages out any rounding.
+  const points = risingPoints(file, rows, (stated ?? 'B') !== 'B', notes);
   const end = points[points.length - 1];
-  const start = points.findLast(({ h }) => h <= 0.8 * end.h) ?? points[0];
-  if (role === 'B' && !entry.columns && end.y - start.y < 0.5 * MU_0 * (end.h - start.h)) {
-    const doubt = 'it ends with a slope below μ0';
-    if (stated)
-      refuseLine(
-        file,
-        end.line,
-        `the column is labelled B, but ${doubt}, as only a polarisation can. Set columns = ["H", "J"], or ["H", "B"] to take it as it is.`,
-      );
-    role = 'J';
-    notes.push(`it is taken for the polarisation because ${doubt}`);
-  }
+  const { role, doubt } =
+    entry.columns || (stated ?? 'B') !== 'B' ? { role: stated ?? 'B' } : responseOf(file, points, stated === 'B');
+  if (role === 'J' && !stated) notes.push('it is taken for the polarisation because it ends with a slope below μ0');
+  const warnings = [...table.warnings, ...(doubt ? [doubt] : [])];
+  if (remarked)
+    warnings.push(
+      `${file}: only a remark below the first row names ${remarked.name}, and it is taken for the whole column. Set units, as in units = ["A/m", "T"].`,
+    );
   const [h, b] = [points.map((point) => point.h), points.map((point) => point.y + (role === 'B' ? 0 : MU_0 * point.h))];
   const columns = [
     ['H', 0],
@@ -243,5 +252,5 @@ export function readCurve(file: string, entry: CurveEntry, referrer?: string): C
   ] as const;
   const parts = columns.map(([name, k]) => `column ${places[k] + 1} is ${name} in ${units[k].name}`);
   const range = `it reaches ${figure(b[b.length - 1])} T at ${figure(end.h, 6)} A/m`;
-  return { h: [0, ...h], b: [0, ...b], reading: [table.format, ...parts, ...notes, range].join('; ') };
+  return { h: [0, ...h], b: [0, ...b], reading: [table.format, ...parts, ...notes, range].join('; '), warnings };
 }

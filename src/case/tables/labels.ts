@@ -1,66 +1,5 @@
-import { MU_0 } from '../../materials/law.js';
 import type { NumberTable } from './numbers.js';
-
-export interface Unit {
-  readonly name: string;
-  /** The SI unit that it converts to. */
-  readonly base: 'A/m' | 'T' | 's' | 'A' | 'V';
-  readonly factor: number;
-}
-
-const PREFIXES: Partial<Record<string, number>> = {
-  '': 1,
-  p: 1e-12,
-  n: 1e-9,
-  u: 1e-6,
-  m: 1e-3,
-  k: 1e3,
-  K: 1e3,
-  M: 1e6,
-  nano: 1e-9,
-  micro: 1e-6,
-  milli: 1e-3,
-  kilo: 1e3,
-};
-
-const AMPERE = '(?:a|amp|ampere)s?(?:-?t|-?turns?)?';
-const per = (length: string): string => `${AMPERE}(?:[/_p-]${length}|[.*]?${length}\\^?-1)`;
-const UNITS: [spellings: string, name: string, base: Unit['base'], factor: number][] = [
-  [per('(?:m|meter|metre)'), 'A/m', 'A/m', 1],
-  [per('cm'), 'A/cm', 'A/m', 100],
-  [per('mm'), 'A/mm', 'A/m', 1000],
-  [per('in(?:ch)?'), 'A/in', 'A/m', 1 / 0.0254],
-  ['oe|oe?rsteds?', 'Oe', 'A/m', 1e-4 / MU_0],
-  ['t|teslas?|(?:wb|vs)/m\\^?2', 'T', 'T', 1],
-  ['gs?|gauss', 'G', 'T', 1e-4],
-  ['s|secs?|seconds?', 's', 's', 1],
-  ['min|minutes?', 'min', 's', 60],
-  ['a|amps?|amperes?', 'A', 'A', 1],
-  ['v|volts?', 'V', 'V', 1],
-];
-
-/** Micro signs and superscripts as plain letters and digits. */
-const plain = (text: string): string =>
-  text
-    .normalize('NFKC')
-    .replaceAll(/[μΜ]/g, 'u')
-    .replaceAll('−', '-')
-    .replaceAll(/[_ ]per[_ ]/g, '/');
-
-export function unitOf(text: string): Unit | undefined {
-  const word = plain(text).replaceAll(/[\s·⋅]/g, '');
-  for (const prefix of Object.keys(PREFIXES).filter((each) =>
-    (each.length > 1 ? word.toLowerCase() : word).startsWith(each),
-  )) {
-    const found = UNITS.find(([spellings]) => new RegExp(`^(?:${spellings})$`, 'i').test(word.slice(prefix.length)));
-    // In a header of capitals, M may be milli or mega.
-    if (!found || (prefix === 'M' && found[2] !== 'A/m')) continue;
-    const scale = PREFIXES[prefix] ?? 1;
-    const short = Object.keys(PREFIXES).find((each) => PREFIXES[each] === scale);
-    return { name: `${short}${found[1]}`, base: found[2], factor: scale * found[3] };
-  }
-  return undefined;
-}
+import { plain, unitOf, type Unit } from './units.js';
 
 /** What the header says of a column. */
 export interface Label {
@@ -72,21 +11,35 @@ export interface Label {
   readonly strange?: string;
 }
 
+/** SPICE names a current or a voltage by its part or node, as in I(V1) and V(a). I(mA) and V(kVp) are no such names. */
+function spiceUnit(label: string): Unit | undefined {
+  const [, kind, inner = ''] = /^-?(V|I[bcdegsx]?)\(([\w,:.+-]+)\)$/i.exec(label) ?? [];
+  if (inner === '' || /rms|eff|^1e|^x1[0e]/i.test(inner)) return undefined;
+  const isVoltage = /^v/i.test(kind);
+  const isUnit = isVoltage
+    ? /^[a-z]?v[a-z]?$/i.test(inner) || unitOf(inner)?.base === 'V'
+    : /^[a-z]?a[a-z]?$/i.test(inner) || unitOf(inner);
+  return isUnit ? undefined : unitOf(isVoltage ? 'V' : 'A');
+}
+
 function labelOf(text: string): Label {
   const label = plain(text).replaceAll('"', '').trim();
+  const spice = spiceUnit(label);
+  if (spice) return { text, name: label, unit: spice };
+  // These end like units.
+  if (/^(channel|kanal|canal) [a-h]$/i.test(label)) return { text, name: label };
   const brackets = [...label.matchAll(/[([{<]([^()[\]{}<>]*)[)\]}>]/g)];
   const inBrackets = brackets.findLast(([, inner]) => inner !== 't' && unitOf(inner));
   const scale = /rms|\beff\b|\b10\^|[x×*]\s*1[0e]|\b1e-?\d/i.test(label) ? label : undefined;
   if (inBrackets && !scale)
     return { text, name: label.replace(inBrackets[0], ' ').trim(), unit: unitOf(inBrackets[1]) };
-  // SPICE names a current or a voltage by its part or node.
-  const spice = /^([IV])\((?![a-z]?[av]\w?\))[\w,:]+\)$/i.exec(label)?.[1].toUpperCase();
-  if (spice) return { text, name: label, unit: unitOf(spice === 'I' ? 'A' : 'V') };
   // As in "H in kA/m", "B/mT" and "time_s". Alone, "t" is a time.
   for (const { index, 0: gap } of scale ? [] : label.matchAll(/^|[\s_/,:]+/g)) {
     const rest = label.slice(index + gap.length).replace(/^\((.*)\)$|\.$|,.*/, '$1');
     const unit = rest === 't' && index === 0 ? undefined : unitOf(rest);
-    if (unit) return { text, name: label.slice(0, index), unit };
+    // Hz is also a component of the field.
+    if (unit && (unit.base !== 'Hz' || /^f(req\w*)?\b/i.test(label.slice(0, index))))
+      return { text, name: label.slice(0, index), unit };
   }
   const strange =
     scale ??
@@ -107,9 +60,10 @@ const SPLITS: ((line: string) => string[])[] = [
 
 /**
  * The labels of a table's columns, from the header lines nearest to its rows: one may hold names, and another units.
- * `isName` tells a column's name from the words of a title.
+ * Where they give no unit, the cells may. `isName` tells a column's name from the words of a title.
  */
-export function labelsOf({ header, width }: NumberTable, isName: (name: string) => boolean): Label[] {
+export function labelsOf(table: NumberTable, isName: (name: string) => boolean): Label[] {
+  const { header, width } = table;
   const isLabel = ({ name, unit }: Label): boolean => unit !== undefined || isName(name);
   const lines = header
     .slice(-6)
@@ -137,12 +91,13 @@ export function labelsOf({ header, width }: NumberTable, isName: (name: string) 
     const own = lines.map((labels) => labels[k]);
     const named = own.find(({ name }) => isName(name)) ?? own.find(({ name }) => name !== '');
     const measured = own.find(({ unit, strange }) => unit ?? strange);
-    return { text: named?.text ?? '', name: named?.name ?? '', unit: measured?.unit, strange: measured?.strange };
+    const unit = measured ? measured.unit : table.unitIn(k);
+    return { text: named?.text ?? '', name: named?.name ?? '', unit, strange: measured?.strange };
   });
 }
 
 /** Units that the text names in passing, as in "Units: Oe and kG". A single letter counts only after "in" or in brackets. */
-export function mentionedUnits({ header, notes }: NumberTable): Unit[] {
+export function mentionedUnits({ header, notes }: Pick<NumberTable, 'header' | 'notes'>): Unit[] {
   const text = plain([...header, ...notes].join('\n')).replace(/\bcgs\b|\bgaussian\b/i, (word) =>
     /\bOe|gauss\b|\bkG\b/i.test(header.join()) ? word : 'Oe, gauss',
   );

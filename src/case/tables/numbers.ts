@@ -1,123 +1,42 @@
 import { InputError } from '../../errors.js';
-import { decodeText, MOST_BYTES, readInput } from '../files.js';
+import { inUnit, partSuffix, type Cell } from './cells.js';
+import {
+  bare,
+  FIGURE,
+  ONLY_FIGURES,
+  refuseLine,
+  sortLines,
+  withoutSuffixes,
+  type Rows,
+  type TextFile,
+} from './rows.js';
+import type { Unit } from './units.js';
 
 /** Rows of numbers as people save them. */
-export interface NumberTable {
+export interface NumberTable extends Omit<Rows, 'rows'> {
   readonly file: string;
-  /** The titles, labels and comments above the rows, and the line of the last. */
-  readonly header: readonly string[];
-  readonly headerLine: number;
-  /** Comments and text further down. */
-  readonly notes: readonly string[];
   /** The count of columns, and those that mostly hold numbers. */
   readonly width: number;
   readonly numeric: readonly number[];
-  /** Refuses a column that has anything but numbers. */
-  column(place: number): number[];
-  /** Of each row, from 1. */
-  readonly lines: readonly number[];
+  /** As they are written. */
+  cells(place: number): Cell[];
+  /** The first unit that the cells of a column name. */
+  unitIn(place: number): Unit | undefined;
+  /** In `unit`, whatever units the cells name. Refuses a column that has anything but numbers. */
+  column(place: number, unit: Unit): number[];
   /** How it was read. */
   readonly format: string;
 }
 
-export function refuseLine(file: string, line: number, problem: string): never {
-  throw new InputError(`${file}, line ${line}: ${problem}`);
-}
-
 const MOST_COLUMNS = 1000;
-const COMMENT = /^(#|\/\/|%|!|\*|;(?![\s;]*[-+.,]?\d|[^;]*;))/;
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)([ed][-+]?\d+)?$/i;
-const FIGURE = /^[-+]?[.,]?\d[\d.,'’\s]*([ed][-+]?\d+)?$/i;
-const ONLY_FIGURES = /^["([{;,|\s]*[-+]?[.,]?\d(?:[-+\d.,;|'’"()[\]{}\s]|(?<=[\d.])[ed][-+]?\d)*$/i;
-const DATE = /^\d+([-./])\d+\1\d{2,4}$|^\d{4}-\d\d-\d\d/;
 const grouped = (mark: string): RegExp =>
   new RegExp(String.raw`^[-+]?[1-9]\d{0,2}([${mark}]\d{3})+(?![\d${mark}])[.,]?\d*$`);
-/** Without quotes, or the brackets of a tuple. Brackets around one number are an accountant's minus. */
-const bare = (field: string): string =>
-  field
-    .replace(/^[\s"]*\((\d[\d.,]*)\)[\s"]*$/, '-$1')
-    .replaceAll(/["()[\]{}]/g, '')
-    .trim();
-
-/** Of one line, before the file's separator is known. */
-const cellsOf = (line: string): string[] => line.split(/[;\t|]/.test(line) ? /[;\t|]/ : ',').map(bare);
-
-/** Figures alone, or at least two among the cells of a spreadsheet. Before the rows, a lone figure is a title or a count. */
-function isRow(line: string, started: boolean): boolean {
-  if (DATE.test(line)) return false;
-  if (ONLY_FIGURES.test(line)) return started || /\d\.?"?[\s,;|]+\S/.test(line);
-  return cellsOf(line).filter((cell) => FIGURE.test(cell)).length >= 2;
-}
-
-/** It was meant for a row. */
-const isMistyped = (line: string, started: boolean): boolean =>
-  (/^\W{0,2}\d[^\s,;|:]*[\s,;|]+(\W{0,2}\d[^\s:]*|nan|inf\w*)$/i.test(line) && !DATE.test(line)) ||
-  (started && /^"?([-+.]?\d|nan|inf)/i.test(line));
-
-/** The line above the rows is no header, but a row with a value lost. */
-function isSpoilt(line: string): boolean {
-  const cells = cellsOf(line);
-  return (
-    cells.length > 1 &&
-    cells.some((cell) => FIGURE.test(cell)) &&
-    cells.every((cell) => /\d$|^(|-+|#.*|n\/?a|nan|-?inf\w*|null|none)$/i.test(cell))
-  );
-}
-
-function sortLines(
-  file: string,
-  text: string,
-): Pick<NumberTable, 'header' | 'headerLine' | 'notes' | 'lines'> & { rows: string[] } {
-  const sorted = {
-    header: [] as string[],
-    headerLine: 1,
-    notes: [] as string[],
-    rows: [] as string[],
-    lines: [] as number[],
-  };
-  let [stray, spoilt] = [0, -1];
-  text.split(/\r\n|\r|\n/).forEach((whole, k) => {
-    if (whole.length > 20_000)
-      refuseLine(file, k + 1, 'this is no row of a table. Save it as text, with one point to a line.');
-    const padded = whole
-      .replaceAll(/[！-～]/g, (wide) => wide.normalize('NFKC'))
-      .replaceAll('−', '-')
-      .replaceAll('\x1a', '');
-    const [line, started] = [padded.trim(), sorted.rows.length > 0];
-    if (!/[\p{L}\d]/u.test(line)) return;
-    const isComment = COMMENT.test(line);
-    const row = padded.replace(/((?<=[\d ])(#|\/\/)|\t#\s| [%!]).*/, '');
-    if (!isComment && isRow(row.trim(), started)) {
-      // Settings above the header, as instruments write them, only look like rows.
-      if (
-        stray > 0 &&
-        ONLY_FIGURES.test(row) &&
-        sorted.rows.length < 10 &&
-        !sorted.rows.some((each) => ONLY_FIGURES.test(each))
-      ) {
-        sorted.header.push(...sorted.rows.splice(0), ...sorted.notes.splice(0));
-        [sorted.lines, sorted.headerLine, stray] = [[], k, 0];
-      }
-      if (stray > 0)
-        refuseLine(file, stray, 'this is not a row of numbers. Mend it, or start it with #. A file holds one table.');
-      if (!started && spoilt === k) refuseLine(file, k, 'this row has lost a value. Mend it, or start it with #.');
-      sorted.rows.push(row);
-      sorted.lines.push(k + 1);
-      return;
-    }
-    if (!isComment && isMistyped(line, started))
-      refuseLine(file, k + 1, `"${line.slice(0, 40)}" is not a row of numbers. Mend it, or start it with #.`);
-    (started ? sorted.notes : sorted.header).push(isComment ? line.replace(/^[#/%!*;\s]+/, '') : padded);
-    if (!started && (!isComment || /^#[A-Z/]+[\d!?]*[,;\t]/.test(line)) && isSpoilt(padded)) spoilt = k + 1;
-    if (!started) sorted.headerLine = k + 1;
-    else if (!isComment) stray ||= k + 1;
-  });
-  return sorted;
-}
 
 /** The first separator that a row has parts the fields of all. Commas come last, since they may be decimal. */
 function splitRows(rows: readonly string[]): { separator: string; fields: string[][] } {
-  const has = (pattern: RegExp): boolean => rows.some((row) => pattern.test(row.trim()));
+  const figures = rows.map(withoutSuffixes);
+  const has = (pattern: RegExp): boolean => figures.some((row) => pattern.test(row.trim()));
   const by = (pattern: RegExp, trim = true): string[][] =>
     rows.map((row) =>
       (trim ? row.trim() : row)
@@ -125,7 +44,7 @@ function splitRows(rows: readonly string[]): { separator: string; fields: string
         .map(bare)
         .map((field) =>
           // Spaces and apostrophes may group digits.
-          /^[-+]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?$/.test(field)
+          /^[-+]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?(\p{L}[\p{L}/]*)?$/u.test(field)
             ? field.replaceAll(/[\s'’]/g, '')
             : field.replace(/[,;]$/, ''),
         ),
@@ -137,7 +56,7 @@ function splitRows(rows: readonly string[]): { separator: string; fields: string
     // Empty cells keep their tabs. People also align columns with several, or with spaces.
     const cells = by(/\t/, false);
     const fields = isEven(cells) ? cells : by(/\t+/);
-    if (!fields.some((row) => row.some((field) => /^\S*\d\s+[-+.]?\d\S*$/.test(field))))
+    if (!fields.some((row) => row.some((field) => /^\S*\d\s+[-+.]?\d\S*$/.test(withoutSuffixes(field)))))
       return { separator: 'tabs', fields };
   }
   if (has(/\|/)) return { separator: 'bars', fields: by(/\|/) };
@@ -145,22 +64,26 @@ function splitRows(rows: readonly string[]): { separator: string; fields: string
   const spaced = has(/,\s|\s,/) ? by(/,\s+|\s+,\s*|,$/) : [];
   if (spaced.length > 0 && spaced.every((row) => row.filter(Boolean).length > 1))
     return { separator: 'commas', fields: spaced };
-  return has(/\d"?\s+"?[-+.]?\d/) && rows.every((row) => ONLY_FIGURES.test(row))
+  return has(/\d"?\s+"?[-+.]?\d/) && figures.every((row) => ONLY_FIGURES.test(row))
     ? { separator: 'spaces', fields: by(/\s+/) }
     : { separator: 'commas', fields: by(/,/) };
 }
 
 /** The decimal mark. The other mark may only group thousands. */
 function decimalMark(file: string, rows: readonly string[][], lines: readonly number[]): string {
-  const firstWith = (test: (field: string) => boolean): number =>
-    rows.findIndex((row) => row.some((field) => FIGURE.test(field) && test(field)));
-  const isDecimal = (mark: string): boolean => {
+  const rowsWith = (test: (field: string) => boolean): number[] =>
+    [...rows.keys()].filter((n) => rows[n].some((field) => test(field) && FIGURE.test(field)));
+  const proofs = (mark: string): number => {
     const pattern = grouped(mark);
-    return firstWith((field) => field.includes(mark) && !pattern.test(field)) >= 0;
+    return rowsWith((field) => field.includes(mark) && !pattern.test(field)).length;
   };
-  const comma = firstWith((field) => field.includes(','));
-  if (comma < 0 || isDecimal('.')) return '.';
-  if (isDecimal(',')) return ',';
+  const commas = rowsWith((field) => field.includes(','));
+  if (commas.length === 0) return '.';
+  const points = proofs('.');
+  // One row with a point does not outvote a table of commas.
+  if (points > 1 || (points === 1 && (commas.length < 3 || commas.length < rows.length - 2))) return '.';
+  if (proofs(',') > 0) return ',';
+  const [comma] = commas;
   const example = rows[comma].find((field) => field.includes(','));
   return refuseLine(
     file,
@@ -169,14 +92,17 @@ function decimalMark(file: string, rows: readonly string[][], lines: readonly nu
   );
 }
 
-/** `referrer` is the place that names the file. */
-export function readNumbers(file: string, referrer: string | undefined, decimal?: string): NumberTable {
-  const { text, encoding } = decodeText(readInput(file, referrer, MOST_BYTES.table));
-  const { rows, ...parts } = sortLines(file, text);
+/** A table has at least `least` columns of numbers. */
+export function numbersOf(source: TextFile, decimal?: string, least: 1 | 2 = 2): NumberTable {
+  const { file, encoding } = source;
+  const { rows, ...parts } = sortLines(source, least);
   const { lines } = parts;
   if (rows.length === 0)
     throw new InputError(`${file} has no rows of numbers. Save the table as text, with one point to a line.`);
-  const { separator, fields } = splitRows(rows);
+  const { separator, fields } =
+    least === 1
+      ? { separator: 'lines', fields: rows.map((row) => [bare(row.replace(/[,;\s]+$/, ''))]) }
+      : splitRows(rows);
   const filled = fields.map((row) => row.findLastIndex(Boolean) + 1);
   const width = filled.reduce((most, count) => Math.max(most, count));
   if (width > MOST_COLUMNS)
@@ -189,7 +115,7 @@ export function readNumbers(file: string, referrer: string | undefined, decimal?
   const odd = fields.every(({ length }) => length === fields[0].length)
     ? -1
     : filled.findIndex((count) => count !== filled[0]);
-  if (odd >= 0 || width < 2) {
+  if (odd >= 0 || width < least) {
     const hint = separator === 'commas' ? ' Decimal commas need another separator, such as a semicolon.' : '';
     refuseLine(
       file,
@@ -198,15 +124,27 @@ export function readNumbers(file: string, referrer: string | undefined, decimal?
     );
   }
 
-  const mark = decimal ?? decimalMark(file, fields, lines);
+  const figures = fields.map((row) => row.map((field) => partSuffix(field).figure));
+  const mark = decimal ?? decimalMark(file, figures, lines);
   const other = mark === '.' ? ',' : '.';
   const thousands = grouped(other);
   const valueOf = (field = ''): number => {
     const plain = (thousands.test(field) ? field.replaceAll(other, '') : field.replace(other, '?')).replace(mark, '.');
     return NUMBER.test(plain) ? Number(plain.replace(/d/i, 'e')) : NaN;
   };
-  const column = (place: number): number[] =>
-    fields.map((row, n) => {
+  const cells = (place: number): Cell[] => {
+    // A unit may also have a column of its own, after its numbers.
+    const isApart = fields.every(
+      (row) => /^\p{L}/u.test(row.at(place + 1) ?? '') && partSuffix(`1${row[place + 1]}`).suffix?.base,
+    );
+    return fields.map((row) => partSuffix((row.at(place) ?? '') + (isApart ? row[place + 1] : '')));
+  };
+  const unitIn = (place: number): Unit | undefined => {
+    const suffix = cells(place).find((cell) => cell.suffix?.base)?.suffix;
+    return suffix?.base && { ...suffix, ofCells: true };
+  };
+  const numbers = (place: number): number[] =>
+    figures.map((row, n) => {
       const [field = '', value] = [row.at(place), valueOf(row.at(place))];
       if (Number.isFinite(value)) return value;
       const remedy = FIGURE.test(field)
@@ -218,11 +156,15 @@ export function readNumbers(file: string, referrer: string | undefined, decimal?
         `column ${place + 1} has ${field ? `"${field.slice(0, 40)}"` : 'nothing'} where a number should be. ${remedy}.`,
       );
     });
+  const column = (place: number, unit: Unit): number[] =>
+    inUnit(numbers(place), cells(place), unit, (n, problem) =>
+      refuseLine(file, lines[n], `column ${place + 1} ${problem}`),
+    );
   const numeric = Array.from({ length: width }, (_, k) => k).filter(
-    (k) => 2 * fields.filter((row) => FIGURE.test(row.at(k) ?? '')).length > fields.length,
+    (k) => 2 * figures.filter((row) => FIGURE.test(row.at(k) ?? '')).length > fields.length,
   );
-  if (numeric.length < 2)
+  if (numeric.length < least)
     refuseLine(file, lines[0], 'the table needs two columns of numbers. Save it with one point to a line.');
   const format = `${rows.length} rows from line ${lines[0]}, ${encoding}, parted by ${separator}${mark === ',' ? ', with decimal commas' : ''}`;
-  return { file, ...parts, width, numeric, column, format };
+  return { file, ...parts, width, numeric, cells, unitIn, column, format };
 }

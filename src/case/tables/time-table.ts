@@ -1,23 +1,39 @@
+import { figure } from '../../output/figures.js';
 import type { DriveEntry } from '../schema/drives.js';
-import { labelsOf, mentionedUnits, unitOf, type Unit } from './labels.js';
-import { readNumbers, refuseLine } from './numbers.js';
+import { asPlainTable, isOneColumn, isSetting, settingsOf, type Settings } from './exports.js';
+import { labelsOf, mentionedUnits, type Label } from './labels.js';
+import { numbersOf, type NumberTable } from './numbers.js';
+import { readLines, refuseLine } from './rows.js';
+import { QUANTITIES, unitOf, type Unit } from './units.js';
 
 /** Values over time, in SI units. */
 export interface TimeTable {
   readonly times: readonly number[];
   /** How far each may be off, by the digits that the file gives. */
   readonly slack: readonly number[];
+  /** Nothing says that the times are seconds. If they are `counts`, nothing says that they are times. */
+  readonly assumed?: 'seconds' | 'counts';
   /** [component][row] */
   readonly values: readonly number[][];
   /** How the file was read. */
   readonly reading: string;
+  /** Guesses that matter. */
+  readonly warnings: readonly string[];
 }
 
-type Entry = Omit<Extract<DriveEntry, { waveform: 'table' }>, 'amplitude' | 'offset'>;
+type Entry = Partial<
+  Pick<Extract<DriveEntry, { waveform: 'table' }>, 'decimal' | 'units' | 'column' | 'time_column' | 'interval'>
+> & {
+  readonly amplitude?: unknown;
+};
 
-const TIME = /^(t|time|temps|zeit|tiempo|tempo|seconds?)(\b|_)/i;
+const TIME = /^(t|time|temps|zeit|tiempo|tempo|seconds?|x-axis)(\b|_)/i;
+const INDEX = /^(sequence|index|idx|samples?|points?|count|no?|nr)(\b|_)|^#/i;
 const VALUE = /^([iuv]|h_?[xyz]?)\d?(\b|_)|current|volt|field|value/i;
-const QUANTITIES = { s: 'time', A: 'current', V: 'voltage', 'A/m': 'field', T: 'flux density' };
+/** An input of an oscilloscope, which records volts whatever its probe measures. */
+const CHANNEL = /^((ch|c|channel|kanal|canal)[ _]?[1-8a-h]|[1-8]|ampl|value|volts?|)$/i;
+const NAMES: Partial<Record<Unit['base'], RegExp>> = { A: /current|#branch/i, V: /voltage/i };
+const SECOND: Unit = { name: 's', base: 's', factor: 1 };
 
 /** Of numbers that were all written with the same digits, or with the same decimals. */
 function roundingOf(values: readonly number[]): number[] {
@@ -29,6 +45,163 @@ function roundingOf(values: readonly number[]): number[] {
   return parts.map(([, power], n) => 0.51 * 10 ** Math.max(values[n] === 0 ? finest : power - digits + 1, finest));
 }
 
+/** The columns of a waveform, and what its header and its keys say of them. */
+class Columns {
+  readonly labels: Label[];
+  readonly settings: Settings;
+  readonly notes = new Set<string>();
+  readonly warnings: string[];
+
+  constructor(
+    readonly table: NumberTable,
+    readonly entry: Entry,
+  ) {
+    const header = table.header.filter((line) => !isSetting(line));
+    const isName = (name: string): boolean =>
+      [TIME, VALUE, /^(x|index|ch\w* ?\w|[1-8])$/i].some((each) => each.test(name));
+    this.labels = labelsOf({ ...table, header }, isName);
+    this.settings = settingsOf(table.header);
+    this.warnings = [...table.warnings];
+  }
+
+  fail(problem: string, row?: number): never {
+    const { file, header, headerLine, lines } = this.table;
+    return refuseLine(file, row === undefined && header.length > 0 ? headerLine : lines[row ?? 0], problem);
+  }
+
+  placeOf(key: string, column: string | number): number {
+    const place =
+      typeof column === 'number'
+        ? column - 1
+        : this.labels.findIndex(({ text, name }) => [text.replaceAll('"', ''), name].includes(column));
+    if (place >= 0 && place < this.table.width) return place;
+    return this.fail(
+      `${key}: there is no column ${column}. The columns are: ${this.labels.map(({ text }, k) => text || k + 1).join(', ')}.`,
+    );
+  }
+
+  /** Whether it holds whole numbers that rise evenly. */
+  counts(place: number): boolean {
+    const values = this.table
+      .cells(place)
+      .map(({ figure: text, suffix }) => (suffix ? NaN : Number(text.replace(/,0+$/, ''))));
+    const step = values[1] - values[0];
+    return step > 0 && values.every((value, n) => Number.isInteger(value) && value === values[0] + n * step);
+  }
+
+  /** From the key, else the label, else the rest of the header. Undefined if none of them names one. */
+  statedUnit(place: number, wanted: Unit['base']): Unit | undefined {
+    const example = `Set units, as in units = ["s", "${wanted === 's' ? 'A' : wanted}"].`;
+    const given = this.entry.units?.[Number(wanted !== 's')];
+    const strange = given ?? this.labels[place].strange;
+    const unit = given === undefined ? this.labels[place].unit : unitOf(given);
+    if (unit) return unit;
+    if (strange !== undefined) this.fail(`the unit "${strange.slice(0, 40)}" is not known. ${example}`);
+    const options = mentionedUnits(this.table).filter((each) => each.base === wanted);
+    if (options.length > 1)
+      this.fail(`the header mentions ${options.map(({ name }) => name).join(' and ')}. ${example}`);
+    return options.at(0) ?? (wanted === 's' ? undefined : this.settings.unit);
+  }
+
+  /** Its numbers in its own unit, and that unit. */
+  read(place: number, wanted: Unit['base'], time = SECOND): { numbers: number[]; unit: Unit } {
+    const { table, entry } = this;
+    const stated = this.statedUnit(place, wanted);
+    if (!stated) this.notes.add('SI units are assumed');
+    const unit = stated ?? { name: wanted, base: wanted, factor: 1 };
+    const { name, text } = this.labels[place];
+    const isProbe = unit.base === 'V' && wanted !== 's' && !entry.units && !unit.ofCells && CHANNEL.test(name || text);
+    if (unit.base !== wanted && !isProbe)
+      this.fail(
+        `column ${place + 1} is in ${unit.name}, but a ${QUANTITIES[wanted]} is needed. Choose another with column or time_column, or set units.`,
+      );
+    if (unit.base !== wanted && (entry.amplitude ?? 1) === 1)
+      this.warnings.push(
+        `${table.file}: column ${place + 1} is in ${unit.name}, and 1 V is taken for 1 ${wanted}. Set amplitude to the probe's ${wanted} per V, or units = ["${time.name}", "${unit.name.replace('V', wanted)}"] if that is right.`,
+      );
+    return { numbers: table.column(place, unit), unit };
+  }
+}
+
+type Times = Pick<TimeTable, 'times' | 'slack' | 'assumed' | 'reading'> & {
+  readonly place?: number;
+  readonly unit?: Unit;
+};
+
+/** From a column of times. In LTspice's lists, +1u is 1 µs after the row before. */
+function writtenTimes(columns: Columns, place: number, isNamed: boolean): Times {
+  const { numbers, unit } = columns.read(place, 's');
+  const cells = columns.table.cells(place);
+  const signed = cells.map((cell) => cell.figure.startsWith('+'));
+  const isRelative =
+    !signed[0] &&
+    signed.includes(true) &&
+    cells.some(({ suffix }, n) => (signed[n] ? suffix && !suffix.base : numbers[n] > 0) || numbers[n] < numbers[n - 1]);
+  for (let n = 1; isRelative && n < numbers.length; n++) if (signed[n]) numbers[n] += numbers[n - 1];
+  const isStated = columns.statedUnit(place, 's') ?? cells.some(({ suffix }) => suffix);
+  return {
+    place,
+    unit,
+    times: numbers.map((t) => t * unit.factor),
+    slack: roundingOf(numbers).map((error) => error * unit.factor),
+    assumed: isStated ? undefined : !isNamed && columns.counts(place) ? 'counts' : 'seconds',
+    reading: `column ${place + 1} is the time in ${unit.name}${isRelative ? ', where + counts from the row before' : ''}`,
+  };
+}
+
+/** From a column of times, or else from the number of each sample and the interval between them. */
+function timesOf(columns: Columns): Times {
+  const { table, entry, labels, settings } = columns;
+  const named = table.numeric.find((k) => labels[k].unit?.base === 's' || TIME.test(labels[k].name));
+  const place = entry.time_column ? columns.placeOf('time_column', entry.time_column) : (named ?? table.numeric[0]);
+  const interval = entry.interval ?? settings.interval;
+  const isAlone = table.numeric.length === 1;
+  const counts = !isAlone && columns.counts(place);
+  const isIndex = counts && INDEX.test(labels[place].name);
+  const isTime = !isAlone && (place === named || entry.time_column !== undefined);
+  const isChannel = isAlone || (!isTime && (entry.interval !== undefined || /^ch\w*\d/i.test(labels[place].name)));
+  // An index that is said to be in µs has an interval of 1 µs.
+  const isScaled = counts && entry.units !== undefined && unitOf(entry.units[0])?.factor !== 1;
+  if (entry.interval !== undefined && ((isTime && !counts) || isScaled))
+    columns.fail(`column ${place + 1} gives the times already. Remove interval, or the unit of time.`);
+  const isSampled =
+    entry.interval !== undefined || isIndex || (counts ? place !== named && interval !== undefined : isChannel);
+  if (!isSampled || isScaled) return writtenTimes(columns, place, place === named);
+  if (interval === undefined)
+    return columns.fail(
+      `${counts ? `column ${place + 1} counts the samples` : 'there is no column of times'}. Give the seconds between two samples, as in interval = 1e-6, or name a column of times in time_column.`,
+    );
+  const start = settings.start ?? 0;
+  const indices = counts ? table.column(place, SECOND) : table.lines.map((_, n) => n);
+  return {
+    place: counts ? place : undefined,
+    times: indices.map((n) => start + n * interval),
+    // The interval may be rounded.
+    slack: indices.map((n) => Math.abs(n) * interval * 1e-6),
+    reading: `${counts ? `column ${place + 1} counts` : 'the rows are'} samples ${figure(interval)} s apart, from ${figure(start + indices[0] * interval)} s`,
+  };
+}
+
+/** The columns that may hold the values. Simulators add an index, or the time again before each quantity. */
+function valuePlaces(columns: Columns, clock: number | undefined, base: Unit['base']): number[] {
+  const { table, labels } = columns;
+  const textOf = (place: number): string =>
+    table
+      .cells(place)
+      .map((cell) => cell.figure)
+      .join();
+  const isSpare = (k: number): boolean =>
+    clock !== undefined &&
+    (k < clock
+      ? (INDEX.test(labels[k].name) || labels[k].name === '') && columns.counts(k)
+      : table.numeric.includes(k + 1) && k > clock + 1 && textOf(k) === textOf(clock));
+  const all = table.numeric.filter((k) => k !== clock);
+  const others = all.length > 1 ? all.filter((k) => !isSpare(k)) : all;
+  const byUnit = others.filter((k) => labels[k].unit?.base === base);
+  const byName = others.filter((k) => NAMES[base]?.test(labels[k].name));
+  return [byUnit, byName].find(({ length }) => length > 0) ?? others;
+}
+
 /** Reads a time and up to `most` values in the SI unit `base` from each row. */
 export function readTimeTable(
   file: string,
@@ -37,71 +210,37 @@ export function readTimeTable(
   most: number,
   referrer: string,
 ): TimeTable {
-  const table = readNumbers(file, referrer, entry.decimal);
-  const { width, numeric, lines, header, headerLine } = table;
-  const fail: (problem: string, row?: number) => never = (problem, row) =>
-    refuseLine(file, row === undefined && header.length > 0 ? headerLine : lines[row ?? 0], problem);
-  if (lines.length < 2) fail('a waveform needs at least two rows.');
-  const labels = labelsOf(table, (name) => TIME.test(name) || VALUE.test(name));
-  const placeOf = (key: string, column: string | number): number => {
-    const place =
-      typeof column === 'number'
-        ? column - 1
-        : labels.findIndex(({ text, name }) => [text.replaceAll('"', ''), name].includes(column));
-    if (place >= 0 && place < width) return place;
-    return fail(
-      `${key}: there is no column ${column}. The columns are: ${labels.map(({ text }, k) => text || k + 1).join(', ')}.`,
-    );
-  };
-  const clock = entry.time_column
-    ? placeOf('time_column', entry.time_column)
-    : (numeric.find((k) => labels[k].unit?.base === 's' || TIME.test(labels[k].name)) ?? numeric[0]);
-  if (!entry.units && /^(sequence|index|sample|no?|nr|#)\b/i.test(labels[clock].name))
-    fail(`column ${clock + 1} counts the samples. Give a column of times, and name it in time_column.`);
-  const others = numeric.filter((k) => k !== clock);
-  const fitting = others.filter((k) => labels[k].unit?.base === base);
-  const places = entry.column?.map((column) => placeOf('column', column)) ?? (fitting.length > 0 ? fitting : others);
+  const source = asPlainTable(readLines(file, referrer));
+  const table = numbersOf(source, entry.decimal, isOneColumn(source, entry.decimal) ? 1 : 2);
+  const { width, lines } = table;
+  const columns: Columns = new Columns(table, entry);
+  if (lines.length < 2) columns.fail('a waveform needs at least two rows.');
+  const { place: clock, unit: time, times, slack, assumed, reading } = timesOf(columns);
+  const places = entry.column?.map((column) => columns.placeOf('column', column)) ?? valuePlaces(columns, clock, base);
   if (places.length > most || places.length === 0)
-    fail(
+    columns.fail(
       `it is not clear which of the ${width} columns holds the ${QUANTITIES[base]}. Give its name or number, as in column = 2.`,
     );
+  const read = places.map((place) => columns.read(place, base, time));
 
-  const mentioned = mentionedUnits(table);
-  const notes = new Set<string>();
-  const [time, ...units] = [clock, ...places].map((place, k): Unit => {
-    const wanted = k === 0 ? 's' : base;
-    const example = `Set units, as in units = ["s", "${base}"].`;
-    const given = entry.units?.[Math.min(k, 1)];
-    const strange = given ?? labels[place].strange;
-    const options = mentioned.filter((each) => each.base === wanted);
-    const unit = given === undefined ? labels[place].unit : unitOf(given);
-    if (!unit && strange !== undefined) fail(`the unit "${strange.slice(0, 40)}" is not known. ${example}`);
-    if (!unit && options.length > 1)
-      fail(`the header mentions ${options.map(({ name }) => name).join(' and ')}. ${example}`);
-    if (!unit && options.length === 0) notes.add('SI units are assumed');
-    if (unit && unit.base !== wanted)
-      fail(
-        `column ${place + 1} is in ${unit.name}, but a ${QUANTITIES[wanted]} is needed. Choose another with column or time_column, or set units.`,
-      );
-    return unit ?? options.at(0) ?? { name: wanted, base: wanted, factor: 1 };
-  });
-
-  const times = table.column(clock).map((t) => t * time.factor);
   times.forEach((t, n) => {
     if (t < times[n - 1])
-      fail(
-        `the time goes back from line ${lines[n - 1]}. Sort the rows, or set time_column if column ${clock + 1} is not the time.`,
+      columns.fail(
+        `the time goes back from line ${lines[n - 1]}. Sort the rows, or set time_column if column ${(clock ?? 0) + 1} is not the time.`,
         n,
       );
-    if (t === times[n - 2]) fail('three rows have the same time. Two make a jump. Save the times with more digits.', n);
+    if (t === times[n - 2])
+      columns.fail('three rows have the same time. Two make a jump. Save the times with more digits.', n);
   });
-  if (times[times.length - 1] <= Math.max(0, times[0]))
-    fail('the table ends before any time has passed. Check time_column.', times.length - 1);
-  const parts = places.map((place, k) => `column ${place + 1} is the ${QUANTITIES[base]} in ${units[k].name}`);
+  if (times[times.length - 1] <= times[0])
+    columns.fail('the table ends before any time has passed. Check time_column.', times.length - 1);
+  const parts = places.map((place, k) => `column ${place + 1} is the ${QUANTITIES[base]} in ${read[k].unit.name}`);
   return {
     times,
-    slack: roundingOf(table.column(clock)).map((error) => error * time.factor),
-    values: places.map((place, k) => table.column(place).map((value) => value * units[k].factor)),
-    reading: [table.format, `column ${clock + 1} is the time in ${time.name}`, ...parts, ...notes].join('; '),
+    slack,
+    assumed,
+    values: read.map(({ numbers, unit }) => numbers.map((value) => value * unit.factor)),
+    reading: [table.format, reading, ...parts, ...columns.notes].join('; '),
+    warnings: columns.warnings,
   };
 }
