@@ -1,3 +1,4 @@
+import { during } from '../activity.js';
 import { spanOf } from '../drives/periods.js';
 import { polyline, pulseTrain, repeated, TRIANGLE, type Waveform } from '../drives/waveform.js';
 import { figure } from '../output/figures.js';
@@ -29,7 +30,7 @@ function loadTable(
   most: number,
 ): [(column: number, amplitude: number, offset: number) => Waveform, number] {
   const file = pathFrom(context, entry.file);
-  const table = readTimeTable(file, entry, unit, most, `${context.file}: ${key}.file`);
+  const table = during(`Reading ${file}`, () => readTimeTable(file, entry, unit, most, `${context.file}: ${key}.file`));
   const isTooLong = dwarfs(table, clock);
   if (isTooLong && table.assumed === 'counts')
     refuse(
@@ -45,7 +46,9 @@ function loadTable(
       key,
       `${file} ends before any time has passed. Set shift = ${-times[0]} to start with it, or repeat = true.`,
     );
-  const { columns, notes, warnings } = cleaned(timing, key, entry.smooth, unit, clock);
+  const { columns, notes, warnings } = during(`Looking for noise in ${file}`, () =>
+    cleaned(timing, key, entry.smooth, unit, clock),
+  );
   const span = `it ${repeats ? 'repeats every' : 'spans'} ${figure(spanOf(timing))} s`;
   context.notify(`Read ${file}: ${[table.reading, span, ...timing.notes, ...notes].join('; ')}.`);
   const doubts = [...table.warnings, ...[...timing.warnings, ...warnings].map((text) => `${file} ${text}`)];

@@ -88,7 +88,11 @@ export function cutTo({ times, values }: Recording, span: number): Recording {
   const count = times.findLastIndex((t) => t < end - 1e-9 * span) + 1;
   return {
     times: [...times.slice(0, count), end],
-    values: values.map((column) => [...column.slice(0, count), at(times, column, end)]),
+    values: values.map((column) => {
+      // Between samples the value is not exact enough to make a jump of a small difference.
+      const last = at(times, column, end);
+      return [...column.slice(0, count), Math.abs(last - column[0]) < 1e-3 * rangeOf(column) ? column[0] : last];
+    }),
   };
 }
 

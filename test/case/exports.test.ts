@@ -109,6 +109,8 @@ test('refuses what may be meant in two ways', (t) => {
     ['Index,U\n0,1\n1,2\n', /counts the samples.*interval = /, { units: ['s', 'V'] }],
     ['5\n7\n6\n', /no column of times.*interval = /],
     ['time,u\n0,1\n1e-6,2\n', /gives the times already/, { interval: 1 }],
+    ['0,1\n1e-6,2\n', /gives the times already/, { interval: 1 }],
+    ['t,u\nabout 0 us,0 mV\n1 us,1 V\n2 us,0 V\n', /line 2: this row has lost a value/],
     ['PWL(0 0 1u 1 2u 0) r=0\n', /"r=0" is no number/],
     ['PWL(0 0 1u 1 2u)\n', /the last time has no value/],
     ['REPEAT FOREVER\n0 0\n1u 1\nENDREPEAT\n', /line 1: the commands of a PWL source/],

@@ -280,7 +280,7 @@ test('asks where one row decides between B and J, and warns of each guess', (t) 
     /taken for the polarisation/,
   );
   t.regex(curve([...STEEL.slice(0, 4), ['# the last row is in Oe']]).warnings[0], /only a remark/);
-  t.regex(curve([[50, 0.2, 'estimated'], ...STEEL]).warnings[0], /line 1: this starts like a row/);
+  t.regex(curve([[50, 0.2, 'estimated'], ...STEEL]).warnings[0], /line 1: this looks like a row/);
 });
 
 const wave = (content, keys = {}) => readTimeTable(writeScratch('u.csv', content), keys, 'V', 1, 'case');

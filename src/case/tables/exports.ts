@@ -69,7 +69,7 @@ function sideColumns(lines: readonly Line[]): readonly Line[] {
 
 /** Rigol writes Start and Increment as two more columns, which only its header fills. They move above it. */
 function startAndIncrement(lines: readonly Line[]): readonly Line[] {
-  const at = lines.slice(0, 30).findIndex(({ text }) => /[,;\t]\s*"?Start"?[,;\t]\s*"?Increment/i.test(text));
+  const at = lines.slice(0, 30).findIndex(({ text }) => /[,;\t][ "]*Start[ "]*[,;\t][ "]*Increment/i.test(text));
   if (at < 0 || at + 1 === lines.length) return lines;
   const separator = separatorOf(lines[at].text);
   const [names, units] = [at, at + 1].map((k) => lines[k].text.split(separator));

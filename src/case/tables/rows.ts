@@ -126,16 +126,18 @@ export function sortLines({ file, lines: all }: TextFile, least: 1 | 2): Rows {
     if (!isComment && isMistyped(line, started))
       refuseLine(file, place, `"${line.slice(0, 40)}" is not a row of numbers. Mend it, or start it with #.`);
     (started ? notes : header).push(isComment ? line.replace(/^[#/%!*;\s]+/, '') : text);
-    if (!started && (!isComment || /^#[A-Z/]+[\d!?]*[,;\t]/.test(line)) && isSpoilt(text)) spoilt = k;
+    if (!started && (!isComment || /^#[A-Z/]+[\d!?]*[,;\t]/.test(line)) && isSpoilt(withoutSuffixes(text))) spoilt = k;
     if (!started) headerLine = place;
     else if (!isComment) stray ||= place;
   });
-  const last = all.find(({ line }) => line === headerLine)?.text ?? '';
+  const last = all.findLast(({ line }) => line === headerLine)?.text ?? '';
+  const hasUnits = (text = ''): boolean => withoutSuffixes(text) !== text;
+  const isDoubtful =
+    /^\s*[-+]?[\d.,]+[\s,;|]+[-+]?[\d.,]+\s+[^\d\s]/.test(last) ||
+    (hasUnits(rows[0]) && cellsOf(withoutSuffixes(last)).some((cell) => FIGURE.test(cell)));
   const warnings =
-    header.length > 0 && /^\s*[-+]?[\d.,]+[\s,;|]+[-+]?[\d.,]+\s+[^\d\s]/.test(last)
-      ? [
-          `${file}, line ${headerLine}: this starts like a row, but is taken for a title. Put # before its text, or before all of it.`,
-        ]
+    header.length > 0 && isDoubtful && !COMMENT.test(last.trim())
+      ? [`${file}, line ${headerLine}: this looks like a row, but is taken for a title. Mend it, or start it with #.`]
       : [];
   return { header, headerLine, notes, rows, lines, warnings };
 }

@@ -1,9 +1,8 @@
 import { figure } from '../../output/figures.js';
-import type { DriveEntry } from '../schema/drives.js';
-import { asPlainTable, isOneColumn, isSetting, settingsOf, type Settings } from './exports.js';
-import { labelsOf, mentionedUnits, type Label } from './labels.js';
-import { numbersOf, type NumberTable } from './numbers.js';
-import { readLines, refuseLine } from './rows.js';
+import { asPlainTable, isOneColumn } from './exports.js';
+import { numbersOf } from './numbers.js';
+import { readLines } from './rows.js';
+import { Columns, SECOND, TIME, type Entry } from './time-columns.js';
 import { QUANTITIES, unitOf, type Unit } from './units.js';
 
 /** Values over time, in SI units. */
@@ -21,19 +20,8 @@ export interface TimeTable {
   readonly warnings: readonly string[];
 }
 
-type Entry = Partial<
-  Pick<Extract<DriveEntry, { waveform: 'table' }>, 'decimal' | 'units' | 'column' | 'time_column' | 'interval'>
-> & {
-  readonly amplitude?: unknown;
-};
-
-const TIME = /^(t|time|temps|zeit|tiempo|tempo|seconds?|x-axis)(\b|_)/i;
 const INDEX = /^(sequence|index|idx|samples?|points?|count|no?|nr)(\b|_)|^#/i;
-const VALUE = /^([iuv]|h_?[xyz]?)\d?(\b|_)|current|volt|field|value/i;
-/** An input of an oscilloscope, which records volts whatever its probe measures. */
-const CHANNEL = /^((ch|c|channel|kanal|canal)[ _]?[1-8a-h]|[1-8]|ampl|value|volts?|)$/i;
 const NAMES: Partial<Record<Unit['base'], RegExp>> = { A: /current|#branch/i, V: /voltage/i };
-const SECOND: Unit = { name: 's', base: 's', factor: 1 };
 
 /** Of numbers that were all written with the same digits, or with the same decimals. */
 function roundingOf(values: readonly number[]): number[] {
@@ -43,84 +31,6 @@ function roundingOf(values: readonly number[]): number[] {
   const digits = parts.reduce((most, [count]) => Math.max(most, count), 0);
   const finest = parts.reduce((least, [count, power]) => Math.min(least, power - count + 1), 0);
   return parts.map(([, power], n) => 0.51 * 10 ** Math.max(values[n] === 0 ? finest : power - digits + 1, finest));
-}
-
-/** The columns of a waveform, and what its header and its keys say of them. */
-class Columns {
-  readonly labels: Label[];
-  readonly settings: Settings;
-  readonly notes = new Set<string>();
-  readonly warnings: string[];
-
-  constructor(
-    readonly table: NumberTable,
-    readonly entry: Entry,
-  ) {
-    const header = table.header.filter((line) => !isSetting(line));
-    const isName = (name: string): boolean =>
-      [TIME, VALUE, /^(x|index|ch\w* ?\w|[1-8])$/i].some((each) => each.test(name));
-    this.labels = labelsOf({ ...table, header }, isName);
-    this.settings = settingsOf(table.header);
-    this.warnings = [...table.warnings];
-  }
-
-  fail(problem: string, row?: number): never {
-    const { file, header, headerLine, lines } = this.table;
-    return refuseLine(file, row === undefined && header.length > 0 ? headerLine : lines[row ?? 0], problem);
-  }
-
-  placeOf(key: string, column: string | number): number {
-    const place =
-      typeof column === 'number'
-        ? column - 1
-        : this.labels.findIndex(({ text, name }) => [text.replaceAll('"', ''), name].includes(column));
-    if (place >= 0 && place < this.table.width) return place;
-    return this.fail(
-      `${key}: there is no column ${column}. The columns are: ${this.labels.map(({ text }, k) => text || k + 1).join(', ')}.`,
-    );
-  }
-
-  /** Whether it holds whole numbers that rise evenly. */
-  counts(place: number): boolean {
-    const values = this.table
-      .cells(place)
-      .map(({ figure: text, suffix }) => (suffix ? NaN : Number(text.replace(/,0+$/, ''))));
-    const step = values[1] - values[0];
-    return step > 0 && values.every((value, n) => Number.isInteger(value) && value === values[0] + n * step);
-  }
-
-  /** From the key, else the label, else the rest of the header. Undefined if none of them names one. */
-  statedUnit(place: number, wanted: Unit['base']): Unit | undefined {
-    const example = `Set units, as in units = ["s", "${wanted === 's' ? 'A' : wanted}"].`;
-    const given = this.entry.units?.[Number(wanted !== 's')];
-    const strange = given ?? this.labels[place].strange;
-    const unit = given === undefined ? this.labels[place].unit : unitOf(given);
-    if (unit) return unit;
-    if (strange !== undefined) this.fail(`the unit "${strange.slice(0, 40)}" is not known. ${example}`);
-    const options = mentionedUnits(this.table).filter((each) => each.base === wanted);
-    if (options.length > 1)
-      this.fail(`the header mentions ${options.map(({ name }) => name).join(' and ')}. ${example}`);
-    return options.at(0) ?? (wanted === 's' ? undefined : this.settings.unit);
-  }
-
-  /** Its numbers in its own unit, and that unit. */
-  read(place: number, wanted: Unit['base'], time = SECOND): { numbers: number[]; unit: Unit } {
-    const { table, entry } = this;
-    const stated = this.statedUnit(place, wanted);
-    if (!stated) this.notes.add('SI units are assumed');
-    const unit = stated ?? { name: wanted, base: wanted, factor: 1 };
-    const { name, text } = this.labels[place];
-    const isProbe = unit.base === 'V' && wanted !== 's' && !entry.units && !unit.ofCells && CHANNEL.test(name || text);
-    if (unit.base !== wanted && !isProbe)
-      this.fail(
-        `column ${place + 1} is in ${unit.name}, but a ${QUANTITIES[wanted]} is needed. Choose another with column or time_column, or set units.`,
-      );
-    if (unit.base !== wanted && (entry.amplitude ?? 1) === 1)
-      this.warnings.push(
-        `${table.file}: column ${place + 1} is in ${unit.name}, and 1 V is taken for 1 ${wanted}. Set amplitude to the probe's ${wanted} per V, or units = ["${time.name}", "${unit.name.replace('V', wanted)}"] if that is right.`,
-      );
-    return { numbers: table.column(place, unit), unit };
-  }
 }
 
 type Times = Pick<TimeTable, 'times' | 'slack' | 'assumed' | 'reading'> & {
@@ -159,13 +69,18 @@ function timesOf(columns: Columns): Times {
   const counts = !isAlone && columns.counts(place);
   const isIndex = counts && INDEX.test(labels[place].name);
   const isTime = !isAlone && (place === named || entry.time_column !== undefined);
-  const isChannel = isAlone || (!isTime && (entry.interval !== undefined || /^ch\w*\d/i.test(labels[place].name)));
+  const numbers =
+    counts || entry.interval !== undefined
+      ? table.cells(place).map((cell) => parseFloat(cell.figure.replace(',', '.')))
+      : [];
+  const rises = !isAlone && !entry.column && numbers.every((value, n) => n === 0 || value > numbers[n - 1]);
+  const isChannel = isAlone || (!isTime && interval !== undefined && /^ch\w*\d/i.test(labels[place].name));
   // An index that is said to be in µs has an interval of 1 µs.
   const isScaled = counts && entry.units !== undefined && unitOf(entry.units[0])?.factor !== 1;
-  if (entry.interval !== undefined && ((isTime && !counts) || isScaled))
+  if (entry.interval !== undefined && (counts ? isScaled : isTime || (rises && !isChannel)))
     columns.fail(`column ${place + 1} gives the times already. Remove interval, or the unit of time.`);
-  const isSampled =
-    entry.interval !== undefined || isIndex || (counts ? place !== named && interval !== undefined : isChannel);
+  const isNumbered = isIndex || (place !== named && interval !== undefined && numbers[1] - numbers[0] === 1);
+  const isSampled = entry.interval !== undefined || (counts ? isNumbered : isChannel);
   if (!isSampled || isScaled) return writtenTimes(columns, place, place === named);
   if (interval === undefined)
     return columns.fail(
