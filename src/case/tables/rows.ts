@@ -126,7 +126,8 @@ export function sortLines({ file, lines: all }: TextFile, least: 1 | 2): Rows {
     if (!isComment && isMistyped(line, started))
       refuseLine(file, place, `"${line.slice(0, 40)}" is not a row of numbers. Mend it, or start it with #.`);
     (started ? notes : header).push(isComment ? line.replace(/^[#/%!*;\s]+/, '') : text);
-    if (!started && (!isComment || /^#[A-Z/]+[\d!?]*[,;\t]/.test(line)) && isSpoilt(withoutSuffixes(text))) spoilt = k;
+    if (!started && !isTitle && (!isComment || /^#[A-Z/]+[\d!?]*[,;\t]/.test(line)) && isSpoilt(withoutSuffixes(text)))
+      spoilt = k;
     if (!started) headerLine = place;
     else if (!isComment) stray ||= place;
   });
