@@ -26,7 +26,7 @@ function loadTable(
   key: string,
   entry: Tabulated,
   clock: Clock,
-  unit: 'A' | 'V' | 'A/m',
+  unit: 'A' | 'V' | 'A/m' | 'T',
   most: number,
 ): [(column: number, amplitude: number, offset: number) => Waveform, number] {
   const file = pathFrom(context, entry.file);
@@ -93,9 +93,15 @@ export function loadDrive(context: Context, key: string, entry: DriveEntry, cloc
   return loadTable(context, key, entry, clock, unit, 1)[0](0, entry.amplitude, entry.offset);
 }
 
-/** H along each axis of a cell. */
-export function loadField(context: Context, entry: FieldEntry, clock: Clock, dim: number): Waveform[] {
-  const key = 'cell.field';
+/** H or B along each axis of a cell. */
+export function loadField(
+  context: Context,
+  imposes: 'H' | 'B',
+  entry: FieldEntry,
+  clock: Clock,
+  dim: number,
+): Waveform[] {
+  const [key, unit] = imposes === 'H' ? (['cell.field', 'A/m'] as const) : (['cell.flux', 'T'] as const);
   const inPlane = 'the field of a 2D cell lies in its plane. Set the z component to 0.';
   const vectors = {
     amplitude: entry.amplitude,
@@ -117,7 +123,7 @@ export function loadField(context: Context, entry: FieldEntry, clock: Clock, dim
       ),
     );
   }
-  const [waveformOf, count] = loadTable(context, key, entry, clock, 'A/m', 3);
+  const [waveformOf, count] = loadTable(context, key, entry, clock, unit, 3);
   if (count === 1 ? !entry.amplitude : count < dim)
     refuse(
       context,

@@ -22,27 +22,31 @@ function digest(...parts: unknown[]): string {
 const roundedCurve = (law?: Law): Float32Array[] =>
   law?.curve ? [Float32Array.from(law.curve.filter((_, k) => k % 4 === 0))] : [];
 
+const partsOf = (law?: Law): Float64Array[] => (law?.parts ? [law.parts] : []);
+
 const valuesOf = (wave: Waveform): unknown[] =>
   'times' in wave ? [wave.times, wave.values, wave.repeats] : [wave.amplitude, wave.offset, wave.phaseDegrees];
 
 /** A cell's mesh and materials, whatever their files and names. */
 export function fingerprintOf({ mesh, regions }: MeshedCell): string {
   const laws = regions.map(({ elements, material: { conductivity, law } }) =>
-    digest(conductivity, law.chi, law.saturation, elements, ...roundedCurve(law)),
+    digest(conductivity, law.chi, law.saturation, elements, ...roundedCurve(law), ...partsOf(law)),
   );
   return digest(mesh.unit, mesh.points, mesh.elements, laws.sort());
 }
 
 /** All that a run's state depends on. The end time, tolerances, backend and paths are free to change. */
-export function identityOf(entry: Case, model: Model, tables: ReadonlyMap<string, Material>): Identity {
+export function identityOf(entry: Case, model: Model, ordinaries: ReadonlyMap<string, Material>): Identity {
   const { subject, time } = model;
   const parts: [string, string][] = [];
   const addMaterials = (regions: Record<string, string>): void => {
     for (const name of Object.values(regions)) {
       const material = Object.hasOwn(entry.materials, name) ? entry.materials[name] : undefined;
+      const law = ordinaries.get(name)?.law;
+      if (law?.parts) parts.push([`materials.${name}.hysteresis`, digest(...partsOf(law))]);
       if (material?.law === 'cell') addMaterials(material.regions);
       else if (material?.law === 'table')
-        parts.push([`materials.${name}`, digest(material.conductivity, ...roundedCurve(tables.get(name)?.law))]);
+        parts.push([`materials.${name}`, digest(material.conductivity, ...roundedCurve(law))]);
       else if (material?.law === 'frohlich-kennelly') {
         parts.push([
           `materials.${name}`,
@@ -61,7 +65,7 @@ export function identityOf(entry: Case, model: Model, tables: ReadonlyMap<string
   }
 
   if ('composite' in subject) {
-    parts.push(['cell.field', digest(subject.field.map(valuesOf))]);
+    parts.push([subject.imposes === 'B' ? 'cell.flux' : 'cell.field', digest(subject.field.map(valuesOf))]);
   } else if ('coils' in entry) {
     const { topology, fixedEdges } = subject.space.domain;
     const { unit, points, elements } = topology.mesh;

@@ -86,7 +86,10 @@ function checkTable({ file, notify }: Context, set: Overrides): TableReport {
   if ('file' in set) notify(`Warning: --set file has no effect: the table is ${file}.`);
   const keys = { file };
   applyOverrides(keys, set);
-  const { h, b, reading } = during(`Reading ${file}`, () => readCurve(file, validate(table(curveFile), keys, '--set')));
+  const { h, b, reading, warnings } = during(`Reading ${file}`, () =>
+    readCurve(file, validate(table(curveFile), keys, '--set')),
+  );
+  for (const warning of warnings) notify(`Warning: ${warning}`);
   const law = tableLaw(h, b);
   const facts = { relative_permeability: 1 + law.chi / MU_0, coenergy_J_per_m3: coenergy(law.curve, h[h.length - 1]) };
   return { kind: 'table', reading, ...facts, H_A_per_m: h, B_T: b };

@@ -7,11 +7,11 @@ import { isPeriodic, type Waveform } from '../drives/waveform.js';
 import { refuse, type Context } from './context.js';
 import { loadDevice } from './device.js';
 import { bandwidth, loadField, type Clock } from './drives.js';
-import { readToml } from './files.js';
 import { identityOf, type Identity } from './identity.js';
+import { readWithMaterials } from './include.js';
 import { Materials } from './materials.js';
 import { readReducedModel } from './model-store.js';
-import { applyOverrides, type Overrides } from './overrides.js';
+import type { Overrides } from './overrides.js';
 import { loadPoints } from './points.js';
 import { cellCase, deviceCase, type Case, type CellCase } from './schema/case.js';
 import { warnOfUnused } from './unused.js';
@@ -66,14 +66,16 @@ function solverSettings({ solver, time }: Case): SolverSettings {
 
 function loadDrivenCell(
   context: Context,
-  { material, field }: CellCase['cell'],
+  { material, field, flux }: CellCase['cell'],
   materials: Materials,
   clock: Clock,
 ): DrivenCellModel {
-  const composite = materials.get('cell.material', material, undefined, bandwidth(field, clock));
-  if ('law' in composite)
-    refuse(context, 'cell.material', `"${material}" is not a cell. Name a material with law = "cell".`);
-  return { composite, field: loadField(context, field, clock, composite.cell.mesh.dim) };
+  const drive = field ?? flux;
+  if (!drive || (field && flux))
+    refuse(context, 'cell', 'give either "field", which imposes H, or "flux", which imposes B.');
+  const composite = materials.sample('cell.material', material, bandwidth(drive, clock));
+  const imposes = field ? 'H' : 'B';
+  return { composite, imposes, field: loadField(context, imposes, drive, clock, composite.cell.mesh.dim) };
 }
 
 /** Newton's method need not be more than this many times as exact as reduced cells. */
@@ -95,11 +97,10 @@ function withReduction({ notify }: Context, model: Model, reductionTolerance: nu
   return { ...model, reductionTolerance, settings: { ...settings, tolerance } };
 }
 
-/** A case with its defaults. No other file is read. */
-export function readCase({ file, notify }: Context, overrides: Overrides = {}): Case {
-  const content = readToml(file, undefined, notify);
-  applyOverrides(content, overrides);
-  return validate<Case>('cell' in content ? cellCase : deviceCase, content, file);
+/** A case with its defaults, and with the materials that it takes from elsewhere. */
+export function readCase(context: Context, overrides: Overrides = {}): Case {
+  const content = readWithMaterials(context, overrides);
+  return validate<Case>('cell' in content ? cellCase : deviceCase, content, context.file);
 }
 
 export interface LoadedCase {
@@ -133,5 +134,5 @@ export async function loadCase(context: Context, overrides: Overrides = {}): Pro
   };
   const model = withReduction(context, exact, entry.solver.reduction_tolerance);
   warnOfUnused(context, entry, model, overrides);
-  return { entry, model, identity: identityOf(entry, model, materials.tables) };
+  return { entry, model, identity: identityOf(entry, model, materials.ordinaries) };
 }

@@ -1,8 +1,10 @@
 import { spaceOfCell, type MeshedCell } from '../cell/model.js';
 import type { Composite } from '../macro/model.js';
-import { makeLaw, skinDepth, type Material } from '../materials/law.js';
+import { withHysteresis } from '../materials/hysteresis.js';
+import { makeLaw, MU_0, skinDepth, type Material } from '../materials/law.js';
 import { tableLaw } from '../materials/table-law.js';
-import type { Dimension } from '../mesh/mesh.js';
+import { elementCount, measureOf, type Dimension } from '../mesh/mesh.js';
+import { uniformCell } from '../mesh/ready/uniform-cell.js';
 import { pathFrom, refuse, type Context } from './context.js';
 import { readyCell } from './ready-cell.js';
 import { checked, loadMesh, partitionMesh } from './regions.js';
@@ -15,11 +17,21 @@ type CellEntry = Extract<Entry, { law: 'cell' }>;
 
 const AIR: Entry = { law: 'linear', conductivity: 0, relative_permeability: 1 };
 
+/** Undefined unless it is known of all that conducts or is magnetic. The rest weighs nothing, unless it is told to. */
+function densityOf({ mesh, regions }: MeshedCell): number | undefined {
+  if (regions.some(({ material }) => !material.density && (material.conductivity > 0 || material.law.chi !== 0)))
+    return undefined;
+  const mass = regions.reduce(
+    (sum, { elements, material }) => sum + (material.density ?? 0) * measureOf(mesh, elements),
+    0,
+  );
+  return mass / measureOf(mesh) || undefined;
+}
+
 /** The materials of a case, by name. A cell is loaded once, however many regions use it. */
 export class Materials {
   private readonly cells = new Map<string, Composite>();
-  /** The materials whose laws were read from files. */
-  readonly tables = new Map<string, Material>();
+  readonly ordinaries = new Map<string, Material>();
 
   constructor(
     private readonly context: Context,
@@ -30,12 +42,7 @@ export class Materials {
   get(key: string, name: string, deviceDim: Dimension | undefined, frequency: number): Material | Composite {
     const entry = this.entry(key, name);
     if (entry.law !== 'cell') return this.ordinary(name, entry);
-    const composite = this.cells.get(name) ?? {
-      name,
-      cell: this.loadCell(`materials.${name}`, entry, deviceDim, frequency),
-      regionNames: Object.keys(entry.regions),
-      modelFile: entry.reduced_model && pathFrom(this.context, entry.reduced_model),
-    };
+    const composite = this.cells.get(name) ?? this.composite(name, entry, deviceDim, frequency);
     this.cells.set(name, composite);
     const { dim } = composite.cell.mesh;
     const meant = !('file' in entry.mesh) || entry.mesh.dimension === 3;
@@ -46,21 +53,63 @@ export class Materials {
     return composite;
   }
 
+  /** The same as one cell under a given field. An ordinary material fills a small one, and has no eddy currents. */
+  sample(key: string, name: string, frequency: number): Composite {
+    const found = this.get(key, name, undefined, frequency);
+    if ('cell' in found) return found;
+    if (found.conductivity > 0)
+      this.context.notify(
+        `"${name}" is no composite, so it has no size and no eddy currents. For those, make it the grain of a cell.`,
+      );
+    const mesh = uniformCell();
+    const elements = Array.from({ length: elementCount(mesh) }, (_, e) => e);
+    const cell = { mesh, regions: [{ elements, material: { ...found, conductivity: 0, range: undefined } }] };
+    return { name, cell, regionNames: [name], density: found.density, range: found.range };
+  }
+
+  private composite(name: string, entry: CellEntry, deviceDim: Dimension | undefined, frequency: number): Composite {
+    const cell = this.loadCell(`materials.${name}`, entry, deviceDim, frequency);
+    return {
+      name,
+      cell,
+      regionNames: Object.keys(entry.regions),
+      modelFile: entry.reduced_model && pathFrom(this.context, entry.reduced_model),
+      density: entry.density ?? densityOf(cell),
+      range: entry.range,
+    };
+  }
+
   private ordinary(name: string, entry: Exclude<Entry, CellEntry>): Material {
-    const { conductivity } = entry;
-    if (entry.law !== 'table')
-      return {
-        conductivity,
-        law: makeLaw(entry.relative_permeability, entry.law === 'linear' ? Infinity : entry.saturation),
-      };
-    const known = this.tables.get(name);
+    const known = this.ordinaries.get(name);
     if (known) return known;
-    const file = pathFrom(this.context, entry.file);
-    const { h, b, reading } = readCurve(file, entry, `${this.context.file}: materials.${name}.file`);
-    this.context.notify(`Read ${file}: ${reading}.`);
-    const material = { conductivity, law: tableLaw(h, b), table: { name, end: h[h.length - 1] } };
-    this.tables.set(name, material);
+    const { conductivity, hysteresis, density, range } = entry;
+    const { law, table } = this.curveOf(name, entry);
+    if (hysteresis && !(law.chi > 1e-6 * MU_0))
+      refuse(
+        this.context,
+        `materials.${name}.hysteresis`,
+        'the material is not magnetic. Give it a relative_permeability above 1.',
+      );
+    const material = {
+      conductivity,
+      law: hysteresis ? withHysteresis(law, hysteresis) : law,
+      table,
+      name,
+      density,
+      range,
+    };
+    this.ordinaries.set(name, material);
     return material;
+  }
+
+  private curveOf(name: string, entry: Exclude<Entry, CellEntry>): Pick<Material, 'law' | 'table'> {
+    if (entry.law !== 'table')
+      return { law: makeLaw(entry.relative_permeability, entry.law === 'linear' ? Infinity : entry.saturation) };
+    const file = pathFrom(this.context, entry.file);
+    const { h, b, reading, warnings } = readCurve(file, entry, `${this.context.file}: materials.${name}.file`);
+    this.context.notify(`Read ${file}: ${reading}.`);
+    for (const warning of warnings) this.context.notify(`Warning: ${warning}`);
+    return { law: tableLaw(h, b), table: { name, end: h[h.length - 1] } };
   }
 
   private entry(key: string, name: string): Entry {

@@ -5,7 +5,7 @@ import type { Table } from './files.js';
 /** Dotted keys of a case, and the values that replace the file's. */
 export type Overrides = Readonly<Record<string, unknown>>;
 
-const isTable = (value: unknown): value is Table =>
+export const isTable = (value: unknown): value is Table =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 export function pathOf(key: string): string[] {

@@ -28,6 +28,9 @@ export function trainedShape(cell: MeshedCell): z.ZodType {
     curve: doubles()
       .refine(({ length }) => length >= 8 && length % 4 === 0)
       .optional(),
+    parts: doubles()
+      .refine(({ length }) => length > 0 && length % 4 === 0)
+      .optional(),
   });
   const cubatures = z.array(z.object({ dim, law, weights: doubles(), shapes: doubles() }));
   const model = z.object({

@@ -2,7 +2,7 @@ import { isLinearCell } from '../cell/model.js';
 import { compositesOf, type Model } from '../macro/model.js';
 import type { Context } from './context.js';
 import { pathOf, type Overrides } from './overrides.js';
-import { deviceCase, type Case } from './schema/case.js';
+import { deviceCase, type Case, type MaterialFile } from './schema/case.js';
 import { suggestion } from './suggest.js';
 
 // Keys that are valid, and yet have no effect in their case. One that holds its default is passed over.
@@ -17,7 +17,7 @@ function warn({ file, notify }: Context, unused: readonly Unused[]): void {
 }
 
 /** Some materials, and those within their cells. */
-function withParts({ materials }: Case, names: readonly string[]): string[] {
+function withParts({ materials }: Pick<Case, 'materials'>, names: readonly string[]): string[] {
   const parts = names.flatMap((name) => {
     const material = Object.hasOwn(materials, name) ? materials[name] : undefined;
     return material?.law === 'cell' ? Object.values(material.regions) : [];
@@ -103,16 +103,16 @@ export function warnOfUnused(context: Context, entry: Case, model: Model, set: O
 /** For a study of one composite's small-signal response, which takes only the materials and the backend from a case. */
 export function warnOfUnusedBySweep(
   context: Context,
-  entry: Case,
+  entry: MaterialFile,
   composite: string,
   set: Overrides,
   hasBias: boolean,
 ): void {
   const isTaken = (key: string): boolean =>
-    /^(materials\b|solver(\.backend)?$|cell(\.material)?$)/.test(pathOf(key).join('.'));
+    /^(materials\b|include$|solver(\.backend)?$|cell(\.material)?$)/.test(pathOf(key).join('.'));
   const reason = 'the permeability depends only on the materials, --frequencies and --bias.';
   const isStatic = entry.solver.cell_model === 'static';
-  const hasOffset = 'cell' in entry && entry.cell.field.offset.some((H) => H !== 0);
+  const hasOffset = entry.cell?.field?.offset.some((H) => H !== 0) ?? false;
   const isSet = (start: string): boolean => Object.keys(set).some((key) => key.startsWith(start));
   warn(context, [
     ...setInVain(set, withParts(entry, [composite])),

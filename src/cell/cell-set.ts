@@ -1,5 +1,5 @@
 import type { Iteration } from '../fem/step/newton.js';
-import type { Powers } from '../fem/operators.js';
+import type { Losses, Powers } from '../fem/operators.js';
 import type { Stride } from '../fem/step/stride.js';
 
 export interface Downscale extends Stride {
@@ -32,8 +32,8 @@ export interface CellSet {
   solve(request: Downscale): Promise<Upscale>;
   /** Does what may still fail of a step that is solved. Nothing is accepted yet. */
   confirm?(accuracy: number): Promise<void>;
-  /** Makes the last solution the accepted state, and gives its powers. */
-  accept(): Promise<Powers>;
+  /** Makes the last solution the accepted state, and gives its powers in W/m³. */
+  accept(): Promise<Losses>;
 }
 
 /** A few cells of one composite, on the rank that owns them. */
@@ -79,12 +79,12 @@ export function pick(values: Float64Array, size: number, cells: readonly number[
 }
 
 /** Writes a part's results into the whole's rows for its cells. */
-export function scatter(whole: Upscale, count: number, cells: readonly number[], part: Partial<Upscale>): void {
-  for (const key of ['B', 'T', 'joule', 'magnetic'] as const) {
-    const from = part[key];
-    const to = whole[key];
+export function scatter<Results extends Upscale | Losses>(whole: Results, count: number, cells: readonly number[], part: Results): void {
+  for (const [key, to] of Object.entries(whole)) {
+    const from = part[key as keyof Results];
+    if (!(to instanceof Float64Array && from instanceof Float64Array)) continue;
     const size = to.length / count;
-    for (let k = 0; from && k < cells.length; k++)
+    for (let k = 0; k < cells.length; k++)
       for (let i = 0; i < size; i++) to[cells[k] * size + i] = from[k * size + i];
   }
 }
@@ -105,6 +105,18 @@ export function emptyUpscale(count: number, dim: number): Upscale {
   let end = 0;
   const [B, T, joule, magnetic] = [dim, dim * dim, 1, 1].map((size) => all.subarray(end, (end += count * size)));
   return { B, T, joule, magnetic, error: 0, history: [] };
+}
+
+export function emptyLosses(count: number): Losses {
+  const all = new Float64Array(4 * count);
+  const [joule, magnetic, hysteresis, excess] = [0, 1, 2, 3].map((k) => all.subarray(k * count, (k + 1) * count));
+  return { joule, magnetic, hysteresis, excess };
+}
+
+/** The losses of cells whose laws make no heat. */
+export function withoutHeat({ joule, magnetic }: Powers): Losses {
+  const none = new Float64Array(joule.length);
+  return { joule, magnetic, hysteresis: none, excess: none };
 }
 
 /** The error and history of several solves taken together. */

@@ -1,4 +1,5 @@
 import { loadBackend } from '../fem/backend.js';
+import { termOf } from '../fem/medium.js';
 import type { WeakForm } from '../fem/operators.js';
 import { Workspace } from '../fem/step/workspace.js';
 import { densePattern, withoutZeros } from '../linalg/sparse.js';
@@ -6,7 +7,7 @@ import { measureOf, type Dimension } from '../mesh/mesh.js';
 import type { LocalCells } from './cell-set.js';
 import { DifferencedCells } from './differenced-cells.js';
 import { ModalCells } from './reduced/modal-cells.js';
-import { operatorsOfCell, staticTwin, type CellModel, type ReducedCell, type SolverSettings } from './model.js';
+import { operatorsOfCell, remembers, staticTwin, type CellModel, type ReducedCell, type SolverSettings } from './model.js';
 import { NewtonCells } from './newton-cells.js';
 import { StaticCells } from './static-cells.js';
 
@@ -31,7 +32,7 @@ function reducedForm({ dim, size, mass, curl, cubatures }: ReducedCell): WeakFor
     total: {
       M: withoutZeros(pattern, mass),
       C: withoutZeros(pattern, curl),
-      nonlinear: cubatures.map((cubature) => (kernels, x, target) => kernels.integrateCubature(cubature, x, target)),
+      nonlinear: cubatures.map((cubature) => termOf(cubature, cubature.law).term),
     },
     linearPart: (tau) => mass.map((value, p) => value + tau * curl[p]),
   };
@@ -57,6 +58,6 @@ export async function cellFactory(definition: Definition): Promise<CellFactory> 
       settings.cellModel === 'static'
         ? new StaticCells(statics(count), dynamic(count), settings.tolerance)
         : dynamic(count);
-    return settings.scheme === 'paper' ? new DifferencedCells(cells, statics(count), dim) : cells;
+    return settings.scheme === 'paper' ? new DifferencedCells(cells, statics(count), dim, remembers(model)) : cells;
   };
 }

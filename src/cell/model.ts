@@ -4,7 +4,8 @@ import type { Cubature } from '../fem/cubature.js';
 import { conductorsOf, Operators, type MaterialRegion } from '../fem/operators.js';
 import type { StoppingTests } from '../fem/step/relaxed-newton.js';
 import type { Integrator } from '../fem/step/stride.js';
-import { isLinear } from '../materials/law.js';
+import { reversiblePart } from '../materials/hysteresis.js';
+import { hasMemory, isLinear, type Law } from '../materials/law.js';
 import { elementCount, type Dimension, type Mesh } from '../mesh/mesh.js';
 import { topologyOf, type Topology } from '../mesh/topology.js';
 
@@ -55,6 +56,14 @@ export function isLinearCell({ regions }: MeshedCell): boolean {
   return regions.every(({ material }) => isLinear(material.law));
 }
 
+export function lawsOf(model: CellModel): Law[] {
+  if ('rates' in model) return [];
+  return ('mesh' in model ? model.regions.map(({ material }) => material) : model.cubatures).map(({ law }) => law);
+}
+
+/** A law in it has memory, and so makes heat. */
+export const remembers = (model: CellModel): boolean => lawsOf(model).some(hasMemory);
+
 /** The same cell without eddy currents. */
 export function staticTwin(model: CellModel): CellModel {
   if ('cubatures' in model) throw new Error('a reduced cell has no static twin');
@@ -64,6 +73,17 @@ export function staticTwin(model: CellModel): CellModel {
     material: { ...material, conductivity: 0 },
   }));
   return { mesh: model.mesh, regions };
+}
+
+/** The same cell as a small signal sees it. */
+export function reversibleTwin({ mesh, regions }: MeshedCell): MeshedCell {
+  return {
+    mesh,
+    regions: regions.map(({ elements, material }) => ({
+      elements,
+      material: { ...material, law: reversiblePart(material.law) },
+    })),
+  };
 }
 
 const spaces = new WeakMap<MeshedCell, CellSpace>();

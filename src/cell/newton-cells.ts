@@ -1,11 +1,12 @@
 import { Divergence, newton, type Iteration } from '../fem/step/newton.js';
-import { computeFlux, type Powers } from '../fem/operators.js';
+import { totalHeat } from '../fem/medium.js';
+import type { Losses } from '../fem/operators.js';
 import { Problem } from '../fem/step/problem.js';
 import { relaxedNewton } from '../fem/step/relaxed-newton.js';
 import { levelsOf } from '../fem/step/stride.js';
 import type { Workspace } from '../fem/step/workspace.js';
 import { Breakdown } from '../linalg/solver.js';
-import { CellFailure, emptyUpscale, hardest, type Downscale, type LocalCells, type Upscale } from './cell-set.js';
+import { CellFailure, emptyLosses, emptyUpscale, hardest, type Downscale, type LocalCells, type Upscale } from './cell-set.js';
 import type { SolverSettings } from './model.js';
 
 /** A problem in lanes, and the cell in each lane. Spare lanes repeat the last cell. */
@@ -16,7 +17,7 @@ interface Batch {
 
 /** A few similar cells, at full order or on a reduced basis, solved by Newton's method in vector lanes. */
 export class NewtonCells implements LocalCells {
-  /** A cell's state is its unknowns x: for BDF2, those of the step before come first. */
+  /** A cell's state is what its materials remember, and then its unknowns x: for BDF2, those of the step before first. */
   readonly stateSize: number;
   private readonly size: number;
   private readonly dim: number;
@@ -31,13 +32,14 @@ export class NewtonCells implements LocalCells {
   ) {
     const { width } = workspace.kernels;
     this.size = workspace.operators.size;
-    this.stateSize = this.size * levelsOf(settings.integrator);
     this.dim = this.size - workspace.operators.free;
     for (let first = 0, solver = workspace.newSolver(); first < count; first += width) {
       if (first > 0 && !solver.factor.shared) solver = workspace.newSolver();
       const cells = Array.from({ length: width }, (_, lane) => Math.min(first + lane, count - 1));
       this.batches.push({ problem: new Problem(workspace, solver, settings.integrator), cells });
     }
+    const remembered = this.batches[0].problem.media.states.reduce((sum, { length }) => sum + length / width, 0);
+    this.stateSize = remembered + this.size * levelsOf(settings.integrator);
     this.last = emptyUpscale(count, this.dim);
   }
 
@@ -52,39 +54,58 @@ export class NewtonCells implements LocalCells {
     return (this.last = { ...result, ...hardest(solves) });
   }
 
-  accept(): Promise<Powers> {
-    for (const { problem } of this.batches) problem.accept();
-    return Promise.resolve(this.last);
+  accept(): Promise<Losses> {
+    const { joule, magnetic } = this.last;
+    const { hysteresis, excess } = emptyLosses(this.count);
+    for (const { problem, cells } of this.batches) {
+      const heat = totalHeat(problem.width, [...problem.accept().values()]);
+      cells.forEach((cell, lane) => {
+        hysteresis[cell] = heat.hysteresis[lane] / this.volume;
+        excess[cell] = heat.excess[lane] / this.volume;
+      });
+    }
+    return Promise.resolve({ joule, magnetic, hysteresis, excess });
   }
 
   save(): Float64Array {
-    const { size, stateSize } = this;
-    const states = new Float64Array(this.count * stateSize);
-    for (const { problem, cells } of this.batches) {
-      const { width, history } = problem;
-      (stateSize > size ? [history.olderX(), history.x] : [history.x]).forEach((x, level) => {
-        cells.forEach((cell, lane) => {
-          for (let i = 0; i < size; i++) states[cell * stateSize + level * size + i] = x[i * width + lane];
-        });
+    const states = new Float64Array(this.count * this.stateSize);
+    for (const batch of this.batches) {
+      const { history, media, width } = batch.problem;
+      const levels = levelsOf(this.settings.integrator) > 1 ? [history.olderX(), history.x] : [history.x];
+      this.forEachRow(batch, [...media.states, ...levels], (values, lane, first) => {
+        for (let k = lane, i = first; k < values.length; k += width) states[i++] = values[k];
       });
     }
     return states;
   }
 
   restore(states: Float64Array): void {
-    const { size, stateSize } = this;
-    for (const { problem, cells } of this.batches) {
-      const { kernels, operators } = problem.workspace;
-      const { width } = kernels;
-      problem.history.restore(
-        Array.from({ length: stateSize / size }, (_, level) => {
-          const [x, flux] = [kernels.allocate(size), kernels.allocate(size)];
-          for (let k = 0; k < x.length; k++)
-            x[k] = states[cells[k % width] * stateSize + level * size + Math.floor(k / width)];
-          computeFlux(kernels, operators.total, x, flux);
-          return { x, flux };
-        }),
+    for (const batch of this.batches) {
+      const { history, media, width, workspace } = batch.problem;
+      const { kernels, operators } = workspace;
+      const levels = Array.from({ length: levelsOf(this.settings.integrator) }, () => kernels.allocate(this.size));
+      this.forEachRow(batch, [...media.states, ...levels], (values, lane, first) => {
+        for (let k = lane, i = first; k < values.length; k += width) values[k] = states[i++];
+      });
+      history.restore(
+        levels.map((x, k) => ({
+          x,
+          flux: media.pastFlux(operators.total, x, levels.length - 1 - k, kernels.allocate(this.size)),
+        })),
       );
+    }
+  }
+
+  /** Visits each lane of the arrays that make up a state, with its place among the saved states. */
+  private forEachRow(
+    { cells }: Batch,
+    arrays: readonly Float64Array[],
+    visit: (values: Float64Array, lane: number, first: number) => void,
+  ): void {
+    let offset = 0;
+    for (const values of arrays) {
+      cells.forEach((cell, lane) => visit(values, lane, cell * this.stateSize + offset));
+      offset += values.length / cells.length;
     }
   }
 

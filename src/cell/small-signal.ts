@@ -1,12 +1,12 @@
 import { during } from '../activity.js';
 import type { Backend } from '../fem/backend.js';
-import type { Operators } from '../fem/operators.js';
+import { Operators } from '../fem/operators.js';
 import { newton } from '../fem/step/newton.js';
 import { Problem } from '../fem/step/problem.js';
 import { strideOf } from '../fem/step/stride.js';
 import { Workspace } from '../fem/step/workspace.js';
 import { modesOfLinearCell } from './reduced/modal-reduction.js';
-import { operatorsOfCell, type MeshedCell } from './model.js';
+import { remembers, reversibleTwin, spaceOfCell, type MeshedCell } from './model.js';
 import { octantOf } from './octant.js';
 
 /** Seconds, after which no eddy current is left in any cell. */
@@ -50,7 +50,9 @@ export async function smallSignal(
   bias: readonly number[],
   omegas: readonly number[],
 ): Promise<Tensor[]> {
-  const operators = during('Assembling the cell', () => operatorsOfCell(backend, cell));
+  const assemble = (of: MeshedCell): Operators =>
+    during('Assembling the cell', () => new Operators(backend.scalar, spaceOfCell(cell), of.regions));
+  let operators = assemble(cell);
   let x = backend.scalar.allocate(operators.size);
   if (operators.total.nonlinear.length > 0 && bias.some((H) => H !== 0)) {
     const workspace = new Workspace(backend, backend.scalar, operators);
@@ -60,13 +62,16 @@ export async function smallSignal(
     await during('Solving the cell at the bias', () => newton(problem, 1e-8, 500));
     x = problem.x;
   }
+  if (remembers(cell)) operators = assemble(reversibleTwin(cell));
   operators.linearise(x);
   return responseOf(backend, operators, omegas);
 }
 
 /** The same for a ready cube with no bias, which is isotropic. One eighth of it, under one field, gives the whole tensor. */
 export function smallSignalOfCube(backend: Backend, cell: MeshedCell, omegas: readonly number[]): Tensor[] {
-  const { operators, length } = during('Assembling the cell', () => octantOf(backend, cell));
+  const { operators, length } = during('Assembling the cell', () =>
+    octantOf(backend, remembers(cell) ? reversibleTwin(cell) : cell),
+  );
   operators.linearise(backend.scalar.allocate(operators.size));
   const isotropic = ([mu]: Float64Array): Float64Array =>
     Float64Array.from({ length: 9 }, (_, k) => (k % 4 === 0 ? mu * length ** 2 : 0));

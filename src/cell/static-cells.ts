@@ -1,4 +1,4 @@
-import type { Powers } from '../fem/operators.js';
+import type { Losses } from '../fem/operators.js';
 import { interleave, separate, type Downscale, type LocalCells, type Upscale } from './cell-set.js';
 
 /** B comes from magnetostatic cells. The powers come from one dynamic solve for each accepted step. */
@@ -34,7 +34,7 @@ export class StaticCells implements LocalCells {
     return result;
   }
 
-  async accept(): Promise<Powers> {
+  async accept(): Promise<Losses> {
     const request = this.last?.request;
     if (request && !request.final)
       await this.solve({ ...request, newStep: false, final: true, accuracy: this.tolerance });

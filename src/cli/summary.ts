@@ -1,5 +1,6 @@
 import type { RunResult } from '../run/solve.js';
 import { counted, duration, figure } from '../output/figures.js';
+import { lossTexts } from '../output/loss-texts.js';
 import { aligned } from './format.js';
 
 /** Below this P_eddy/P_mag, eddy currents change B by about as little. */
@@ -12,6 +13,16 @@ function quantities(values: Readonly<Record<string, number>>): string {
     return `${name} ${figure(value)} ${unit.replace('_per_m3', '/m³')}`.trim();
   });
   return texts.join(', ') || 'none';
+}
+
+/** Adds each region's hysteresis and excess loss to its Joule loss. */
+function totals(losses: Readonly<Record<string, number>>): Record<string, number> {
+  const sums = new Map<string, number>();
+  for (const [column, value] of Object.entries(losses)) {
+    const key = column.replace(/(hysteresis|excess)(_W(_per_m3)?)$/, 'joule$2');
+    sums.set(key, (sums.get(key) ?? 0) + value);
+  }
+  return Object.fromEntries(sums);
 }
 
 /** A row for the columns that match, unless there are none, or too many to read. */
@@ -37,8 +48,12 @@ export function summary({ out, record }: RunResult): string {
       record.status === 'complete' ? 'Solved' : 'Stopped after',
       `${counted(record.steps, 'step')}, ${counted(record.cells, 'cell')}, ${counted(iterations, 'iteration')} a step${record.halved_steps ? `, ${record.halved_steps} in halves` : ''}`,
     ],
-    ['Mean losses', `${quantities(mean)}, over ${span}`],
-    ...row('Loss density', mean_density, /\.joule_W_per_m3$/),
+    ['Mean losses', `${quantities(totals(mean))}, over ${span}`],
+    ...row('Loss density', totals(mean_density), /\.joule_W_per_m3$/),
+    ...lossTexts(record.last_period).flatMap(({ region, total, parts }) => [
+      ['Core loss', `${region} ${total.join(', ')}`],
+      ['', parts],
+    ]),
     ...row('Peak voltage', peak, /_V$/),
     ...row('Peak current', peak_current, /_A$/),
     ...row('Peak flux density', peak, /_T$/),

@@ -35,8 +35,8 @@ export async function loadBackend(choice: BackendChoice): Promise<Backend> {
     if (!tables) continue;
     return {
       name,
-      scalar: nativeKernels(tables.scalar, kernels.value.align, 1),
-      lanes: nativeKernels(tables.lanes, kernels.value.align, INSTRUCTION_SETS[name].width),
+      scalar: nativeKernels(tables, kernels.value.align, 1),
+      lanes: nativeKernels(tables, kernels.value.align, INSTRUCTION_SETS[name].width),
       dense: nativeDense(tables.scalar),
       ...(cholmod.status === 'fulfilled'
         ? { cholmod: cholmod.value, missing: {} }

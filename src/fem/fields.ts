@@ -4,8 +4,8 @@ import type { Region } from './operators.js';
 import type { Space } from './space/space.js';
 import { Whitney } from './whitney.js';
 
-/** Means over some elements, in SI units. Vectors are [element][3]. */
-export type Fields = Readonly<Record<'h' | 'b' | 'j' | 'loss', Float64Array>>;
+/** Means over some elements, in SI units. Vectors are [element][3]. `loss` is the total, with the last two in it. */
+export type Fields = Readonly<Record<'h' | 'b' | 'j' | 'loss' | 'hysteresis' | 'excess', Float64Array>>;
 
 /** Element → the number of its region. */
 export function regionNumbers(space: Space, regions: readonly Region[]): Int32Array {
@@ -16,7 +16,7 @@ export function regionNumbers(space: Space, regions: readonly Region[]): Int32Ar
   return numbers;
 }
 
-/** The fields of the unknowns x. In a composite, b and the loss are left at zero. */
+/** The fields of the unknowns x. In a composite, b and the loss are left at zero. A law with memory gives only its curve. */
 export function fieldsOf(
   space: Space,
   regionOf: (element: number) => Region,
@@ -28,7 +28,9 @@ export function fieldsOf(
   const { dim } = mesh;
   const whitney = new Whitney(mesh);
   const { modes, gradients, edgeModes } = whitney;
-  const [h, b, j, loss] = [3, 3, 3, 1].map((size) => new Float64Array(size * elements.length));
+  const [h, b, j, loss, hysteresis, excess] = [3, 3, 3, 1, 1, 1].map(
+    (size) => new Float64Array(size * elements.length),
+  );
   const [coefficients, r, local] = [2, 3, 3].map((size) => new Float64Array(size));
   for (let k = 0; k < elements.length; k++) {
     const e = elements[k];
@@ -64,5 +66,5 @@ export function fieldsOf(
     }
     if (carries) loss[k] = (winding?.resistivity ?? 1 / material.conductivity) * sizeAt(j, k) ** 2;
   }
-  return { h, b, j, loss };
+  return { h, b, j, loss, hysteresis, excess };
 }

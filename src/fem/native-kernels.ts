@@ -1,7 +1,10 @@
 import { matrix, type DenseKernels } from '../linalg/dense.js';
 import type { Supernodes } from '../linalg/supernodes.js';
+import { SETTLED } from '../materials/hysteresis.js';
 import { MU_0 } from '../materials/law.js';
 import type { KernelTable, NativeFunction } from '../native/functions.js';
+import type { Block } from './block.js';
+import type { Cubature } from './cubature.js';
 import type { Kernels } from './kernels.js';
 import type { Target } from './integrate.js';
 
@@ -14,6 +17,8 @@ const MOST_VECTORS = 4;
 const SPAN = 64;
 
 const layoutOf = (S: Supernodes): ArrayBufferView[] => [S.order, S.column, S.rows.start, S.rows.item, S.panel];
+
+const arraysOf = ({ dim, points, unknowns, shapes, geometry, slots }: Block): (number | ArrayBufferView)[] => [dim, points, unknowns.start, unknowns.curlStart, unknowns.item, shapes, geometry, slots];
 
 const outputsOf = (target: Target): (Float64Array | undefined)[] =>
   'flux' in target ? [target.flux] : [undefined, target.K];
@@ -40,7 +45,8 @@ export function nativeDense(table: KernelTable): DenseKernels {
 }
 
 /** The kernels of one build of `native/c/kernels.c`. This file fixes the order of their arguments. */
-export function nativeKernels(table: KernelTable, align: NativeFunction, width: number): Kernels {
+export function nativeKernels(tables: Record<'scalar' | 'lanes', KernelTable>, align: NativeFunction, width: number): Kernels {
+  const table = width === 1 ? tables.scalar : tables.lanes;
   const allocate = (count: number): Float64Array => {
     const padded = new Float64Array(count * width + PADDING);
     const first = align(padded);
@@ -59,6 +65,13 @@ export function nativeKernels(table: KernelTable, align: NativeFunction, width: 
     z.forEach((out, k) => pairs.push(out, r[k]));
     for (let first = 0; first < pairs.length; first += 2 * MOST_VECTORS)
       solve(...layoutOf(S), L, workSpace(S.size * r.length), ...pairs.slice(first, first + 2 * MOST_VECTORS));
+  };
+  /** `values` are those at the points of a law with memory: see `cubature.h`. */
+  const atCubature = (cubature: Cubature, x?: Float64Array, target?: Target, values?: Float64Array): void => {
+    const { dim, law, weights, shapes } = cubature;
+    const [flux, K] = target ? outputsOf(target) : [];
+    const room = K && workSpace(Math.ceil((K.length + ((SPAN / 2) * shapes.length) / (weights.length || 1)) / width));
+    table.integrateCubature(dim, weights, shapes, law.chi, law.saturation, law.curve, x, flux, K, room, values);
   };
 
   return {
@@ -79,24 +92,17 @@ export function nativeKernels(table: KernelTable, align: NativeFunction, width: 
     },
     solve: (z, S, L, r) => solveWith(L instanceof Float32Array ? table.solveRounded : table.solve, z, S, L, r),
     solveShared: (z, S, L, r) => solveWith(table.solveShared, z, S, L, r),
-    integrateCubature({ dim, law, weights, shapes }, x, target) {
-      const room =
-        'K' in target ? [workSpace(Math.ceil((target.K.length + (SPAN / 2) * dim * (x.length / width)) / width))] : [];
-      table.integrateCubature(
-        dim,
-        weights,
-        shapes,
-        law.chi,
-        law.saturation,
-        law.curve,
-        x,
-        ...outputsOf(target),
-        ...room,
-      );
-    },
-    integrate({ dim, points, unknowns, shapes, geometry, slots }, law, x, target) {
-      const arrays = [unknowns.start, unknowns.curlStart, unknowns.item, shapes, geometry, slots];
-      table.integrate(dim, points, ...arrays, MU_0, law.chi, law.saturation, law.curve, x, ...outputsOf(target));
+    integrateCubature: (cubature, x, target) => atCubature(cubature, x, target),
+    integrate: (block, law, x, target) =>
+      table.integrate(...arraysOf(block), MU_0, law.chi, law.saturation, law.curve, x, ...outputsOf(target)),
+    sample: (sites, x, h) => ('weights' in sites ? atCubature(sites, x, undefined, h) : table.sample(...arraysOf(sites), x, h)),
+    spread: (sites, values, target) =>
+      'weights' in sites
+        ? atCubature(sites, undefined, target, values)
+        : table.spread(...arraysOf(sites), values, ...outputsOf(target)),
+    respond({ chi, saturation, curve, parts }, { dim, h, memory, dt }, response) {
+      const outputs = 'T' in response ? [response.T] : [undefined, response.heat];
+      tables.lanes.hysteresis(dim, chi, saturation, curve, parts, SETTLED, h, memory, dt, response.J, ...outputs);
     },
   };
 }

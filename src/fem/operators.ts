@@ -1,10 +1,11 @@
 import { lanesOf } from '../linalg/kernels.js';
 import { patternOfCliques, withoutZeros, type Pattern, type SparseMatrix } from '../linalg/sparse.js';
-import { isLinear, type Material } from '../materials/law.js';
+import { isLinear, makeLaw, type Material } from '../materials/law.js';
 import { inSpatialOrder } from '../mesh/mesh.js';
 import { makeBlock, unknownsOf } from './block.js';
 import type { Kernels } from './kernels.js';
-import { integrateCurls, type Target } from './integrate.js';
+import { integrateCurls } from './integrate.js';
+import { stateSizeOf, termOf, type Heat, type Term } from './medium.js';
 import type { Space } from './space/space.js';
 
 /** A resistance, in Ω, that the current of a coil passes through. */
@@ -29,14 +30,17 @@ export interface Powers {
   readonly magnetic: Float64Array;
 }
 
+/** Of an accepted step. The heat is a part of the magnetic power. */
+export type Losses = Powers & Heat;
+export const LOSSES = ['joule', 'magnetic', 'hysteresis', 'excess'] as const;
+
 /** The terms of the weak form over one region, or over several. */
 export interface Terms {
   /** ∫ μ u·v where the law is linear. */
   readonly M: SparseMatrix;
   /** ∫ ρ curl u · curl v, and the resistances of coils. */
   readonly C: SparseMatrix;
-  /** Each adds its part of ∫ b(h)·v, or of the tangent. */
-  readonly nonlinear: readonly ((kernels: Kernels, x: Float64Array, target: Target) => void)[];
+  readonly nonlinear: readonly Term[];
 }
 
 /** The discrete weak form (∂t b(h), v) + (ρ curl h, curl v) = 0, on a mesh or on a reduced basis. */
@@ -56,12 +60,13 @@ export function conductorsOf(elementCount: number, regions: readonly Region[]): 
   return conducts;
 }
 
-/** flux = ∫ b(h)·v for the field x. */
-export function computeFlux(kernels: Kernels, { M, nonlinear }: Terms, x: Float64Array, flux: Float64Array): void {
-  flux.fill(0);
-  kernels.addProduct(flux, 1, M, x);
-  for (const integrate of nonlinear) integrate(kernels, x, { flux });
-}
+/** The quadrature points of a region with a material. */
+export const pointCount = ({ elements, material }: Region, dim: number): number =>
+  elements.length * (material?.conductivity ? dim + 1 : 1);
+
+/** The doubles that a region's material remembers. */
+export const regionStateSize = (region: Region, dim: number): number =>
+  region.material ? stateSizeOf(region.material.law, dim, pointCount(region, dim)) : 0;
 
 /** ∫ ρ |curl h|² for the field x. */
 export function joulePower(kernels: Kernels, { C }: Terms, x: Float64Array, scratch: Float64Array): Float64Array {
@@ -102,15 +107,17 @@ export class Operators implements WeakForm {
     this.byRegion = regions.map(({ elements, material, winding }): Terms => {
       regionMass.fill(0);
       regionCurl.fill(0);
-      const nonlinear: Terms['nonlinear'][number][] = [];
+      const nonlinear: Term[] = [];
       if (winding) regionCurl[pattern.start[winding.unknown]] = winding.resistance;
       if (material) {
         // A nonlinear block is swept over and over, and in spatial order it finds its matrix entries in cache.
         const order = isLinear(material.law) ? elements : inSpatialOrder(space.domain.topology.mesh, elements);
         const block = makeBlock(space, pattern, order, depth);
         if (block.points > 1) integrateCurls(block, 1 / material.conductivity, regionCurl);
-        if (isLinear(material.law)) scalar.integrate(block, material.law, scalar.allocate(size), { K: regionMass });
-        else nonlinear.push((kernels, x, target) => kernels.integrate(block, material.law, x, target));
+        const { term, lacksVacuum } = isLinear(material.law) ? {} : termOf(block, material.law);
+        if (term) nonlinear.push(term);
+        if (!term || lacksVacuum)
+          scalar.integrate(block, term ? makeLaw(1) : material.law, scalar.allocate(size), { K: regionMass });
       }
       scalar.combine(mass, one, mass, one, regionMass);
       scalar.combine(curl, one, curl, one, regionCurl);
@@ -129,9 +136,9 @@ export class Operators implements WeakForm {
     return values;
   }
 
-  /** Replaces each law by its tangent at the field x. */
+  /** Replaces each law, which must have no memory, by its tangent at the field x. */
   linearise(x: Float64Array): void {
-    for (const integrate of this.total.nonlinear) integrate(this.scalar, x, { K: this.mass });
+    for (const term of this.total.nonlinear) term(this.scalar).addTangent(x, this.mass);
     this.total = { ...this.total, M: withoutZeros(this.pattern, this.mass), nonlinear: [] };
   }
 }

@@ -1,7 +1,7 @@
 import { emptyUpscale, type CellSet, type Upscale } from '../cell/cell-set.js';
 import { makeBlock, type Block } from '../fem/block.js';
 import { integrate, type Response } from '../fem/integrate.js';
-import type { Operators, Powers } from '../fem/operators.js';
+import type { Operators } from '../fem/operators.js';
 import type { Coupling } from '../fem/step/coupling.js';
 import { strideOf, type Stride } from '../fem/step/stride.js';
 
@@ -53,15 +53,15 @@ export class Composites implements Coupling {
   }
 
   powers(): [number, number] {
-    return this.total(this.last, 0, this.elements.length);
+    return [this.total(this.last.joule), this.total(this.last.magnetic)];
   }
 
-  /** The Joule and magnetic power of cells first … end − 1: their averages times their elements' volumes. */
-  total({ joule, magnetic }: Powers, first: number, end: number): [number, number] {
+  /** The power of cells first … end − 1: their averages times their elements' volumes. */
+  total(density: Float64Array, first = 0, end = density.length): number {
     const { geometry, dim } = this.block;
-    const sum = (density: Float64Array): number =>
-      density.subarray(first, end).reduce((power, value, k) => power + value * geometry[(first + k) * (1 + dim)], 0);
-    return [sum(joule), sum(magnetic)];
+    return density
+      .subarray(first, end)
+      .reduce((power, value, k) => power + value * geometry[(first + k) * (1 + dim)], 0);
   }
 
   private async exchange(accuracy: number, wantTangent: boolean): Promise<void> {

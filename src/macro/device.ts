@@ -2,7 +2,8 @@ import type { CellSet } from '../cell/cell-set.js';
 import { isLinearCell, type SolverSettings } from '../cell/model.js';
 import type { Backend } from '../fem/backend.js';
 import { newton, type Iteration } from '../fem/step/newton.js';
-import { computeFlux, joulePower, Operators, type Terms } from '../fem/operators.js';
+import { totalHeat } from '../fem/medium.js';
+import { joulePower, LOSSES, Operators, type Terms } from '../fem/operators.js';
 import { Problem } from '../fem/step/problem.js';
 import { relaxedNewton } from '../fem/step/relaxed-newton.js';
 import type { Stride } from '../fem/step/stride.js';
@@ -11,7 +12,7 @@ import { lanesOf } from '../linalg/kernels.js';
 import { nodesOf, placeOf } from '../mesh/mesh.js';
 import { Composites } from './composites.js';
 import { Limiter } from './limiter.js';
-import { dimensionOf, type Coil, type DeviceModel } from './model.js';
+import { dimensionOf, makesHeat, type Coil, type DeviceModel } from './model.js';
 import type { MacroState, Simulation, Solution } from './simulation.js';
 import { valueAt } from '../drives/waveform.js';
 
@@ -80,18 +81,24 @@ export class Device implements Simulation {
       return [current, problem.ports.reaction(unknown - model.space.free)[0] / problem.stride.tau];
     });
     const densities = await this.cells.accept();
-    let [firstCell, coilLoss, otherLoss] = [0, 0, 0];
-    model.regions.forEach(({ composite, elements, inCoil }, k) => {
-      const [joule, magnetic] =
-        composite && composites
-          ? composites.total(densities, firstCell, (firstCell += elements.length))
-          : this.powersOf(this.regionTerms[k]);
-      values.push(joule, magnetic, joule + magnetic);
-      if (inCoil) coilLoss += joule;
-      else otherLoss += joule;
-    });
-    problem.accept();
+    const ordinary = this.regionTerms.map((terms, k) => (model.regions[k].composite ? [] : this.powersOf(terms)));
+    const heats = problem.accept();
     this.limiter.accept();
+    let [endCell, coilLoss, otherLoss] = [0, 0, 0];
+    model.regions.forEach((region, k) => {
+      const own = totalHeat(
+        1,
+        this.regionTerms[k].nonlinear.map((term) => heats.get(term)),
+      );
+      const [first, end] = [endCell, (endCell += region.composite ? region.elements.length : 0)];
+      const [joule, magnetic, hysteresis, excess] =
+        region.composite && composites
+          ? LOSSES.map((name) => composites.total(densities[name], first, end))
+          : [...ordinary[k], own.hysteresis[0], own.excess[0]];
+      values.push(joule, magnetic, joule + magnetic, ...(makesHeat(region) ? [hysteresis, excess] : []));
+      if (region.inCoil) coilLoss += joule + hysteresis + excess;
+      else otherLoss += joule + hysteresis + excess;
+    });
     const { H, B } = composites ?? { H: new Float64Array(0), B: new Float64Array(0) };
     return {
       values,
@@ -100,6 +107,10 @@ export class Device implements Simulation {
         H,
         B,
         joule: densities.joule,
+        ...(model.regions.some(makesHeat) && {
+          heat: { hysteresis: densities.hysteresis, excess: densities.excess },
+          readouts: this.regionTerms.map((terms) => problem.media.of(terms).at(0)?.readout ?? new Float64Array(0)),
+        }),
         energy: problem.history.storedEnergy()[0],
         loss: otherLoss || coilLoss,
       },
@@ -108,10 +119,16 @@ export class Device implements Simulation {
 
   save(): MacroState {
     const [last, older] = this.problem.history.save().reverse();
-    return { ...last, older, braking: this.limiter.braking };
+    return {
+      ...last,
+      older,
+      memories: this.problem.media.states.map((state) => state.slice()),
+      braking: this.limiter.braking,
+    };
   }
 
-  restore({ older, braking = false, ...last }: MacroState): void {
+  restore({ older, memories = [], braking = false, ...last }: MacroState): void {
+    memories.forEach((memory, k) => this.problem.media.states[k].set(memory));
     this.limiter.braking = braking;
     this.problem.history.restore(older ? [older, last] : [last]);
   }
@@ -127,22 +144,22 @@ export class Device implements Simulation {
 
   /** ∫ ρ |j|² and ∫ h·(b − b_old)/τ over an ordinary region. */
   private powersOf(terms: Terms): [number, number] {
-    const { x, history, stride, workspace } = this.problem;
+    const { x, history, media, stride, workspace } = this.problem;
     const oldX = history.x;
     const { kernels, operators, scratch, correction } = workspace;
-    const work = (field: Float64Array): number => {
-      computeFlux(kernels, terms, field, scratch);
-      return kernels.dot(operators.size, x, scratch)[0];
-    };
-    const { tau, beta } = stride;
+    const work = (flux: Float64Array): number => kernels.dot(operators.size, x, flux)[0];
+    const past = (field: Float64Array, age: number): number => work(media.pastFlux(terms, field, age, scratch));
+    const { dt, tau, beta } = stride;
     const olderX = beta > 0 ? history.olderX() : oldX;
     const one = lanesOf(1, 1);
     let change: number;
-    if (terms.nonlinear.length > 0) change = work(x) - (1 + beta) * work(oldX) + (beta > 0 ? beta * work(olderX) : 0);
+    if (terms.nonlinear.length > 0)
+      change =
+        work(media.flux(terms, x, dt, scratch)) - (1 + beta) * past(oldX, 0) + (beta > 0 ? beta * past(olderX, 1) : 0);
     else {
       kernels.combine(correction, one, x, lanesOf(1, -1 - beta), oldX);
       if (beta > 0) kernels.combine(correction, one, correction, lanesOf(1, beta), olderX);
-      change = work(correction);
+      change = past(correction, 0);
     }
     return [joulePower(kernels, terms, x, scratch)[0], change / tau];
   }

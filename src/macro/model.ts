@@ -1,13 +1,14 @@
-import type { MeshedCell, SolverSettings } from '../cell/model.js';
+import { remembers, type MeshedCell, type SolverSettings } from '../cell/model.js';
 import type { Region } from '../fem/operators.js';
 import type { Space } from '../fem/space/space.js';
+import { hasMemory, type Bulk } from '../materials/law.js';
 import type { Dimension, Mesh } from '../mesh/mesh.js';
 import type { Stencil } from '../mesh/stencil.js';
 import type { TimeGrid } from '../drives/time-grid.js';
 import type { Waveform } from '../drives/waveform.js';
 
 /** A material with law = "cell". */
-export interface Composite {
+export interface Composite extends Bulk {
   readonly name: string;
   readonly cell: MeshedCell;
   readonly regionNames: readonly string[];
@@ -42,8 +43,9 @@ export interface DeviceModel {
 
 export interface DrivenCellModel {
   readonly composite: Composite;
-  /** H, for each axis. */
+  /** H or B, for each axis. */
   readonly field: readonly Waveform[];
+  readonly imposes: 'H' | 'B';
 }
 
 /** A case as plain data. */
@@ -87,6 +89,9 @@ export function cellsOf({ subject }: Model): Composite[] {
 
 export const AXES: readonly string[] = ['x', 'y', 'z'];
 
+export const makesHeat = ({ material, composite }: Pick<DeviceRegion, 'material' | 'composite'>): boolean =>
+  composite ? remembers(composite.cell) : material !== undefined && hasMemory(material.law);
+
 /** The names of the global quantities that each step gives, with their units. */
 export function columnsOf({ subject, probes }: Model): string[] {
   const probed = probes.flatMap(({ name }) => AXES.map((a) => `${name}.B${a}_T`));
@@ -96,18 +101,24 @@ export function columnsOf({ subject, probes }: Model): string[] {
       ...AXES.map((a) => `B${a}_T`),
       'joule_W_per_m3',
       'magnetic_W_per_m3',
+      ...(makesHeat(subject) ? ['hysteresis_W_per_m3', 'excess_W_per_m3'] : []),
       ...probed,
     ];
   }
   return [
     ...subject.coils.flatMap(({ name }) => [`${name}.current_A`, `${name}.voltage_V`]),
-    ...subject.regions.flatMap(({ name }) => [`${name}.joule_W`, `${name}.magnetic_W`, `${name}.total_W`]),
+    ...subject.regions.flatMap((region) =>
+      ['joule', 'magnetic', 'total', ...(makesHeat(region) ? ['hysteresis', 'excess'] : [])].map(
+        (power) => `${region.name}.${power}_W`,
+      ),
+    ),
     ...probed,
   ];
 }
 
-export const isUnderVoltage = ({ subject }: Model): boolean =>
-  'coils' in subject && subject.coils.some(({ unknown }) => unknown < subject.space.free);
+/** A drive imposes the flux, and not the field. */
+export const isUnderVoltage = ({ subject }: Pick<Model, 'subject'>): boolean =>
+  'coils' in subject ? subject.coils.some(({ unknown }) => unknown < subject.space.free) : subject.imposes === 'B';
 
 /** The error allowed in reduced cells. A voltage imposes B, so an error in B goes to H, and saturation magnifies it. */
 export const cellTolerance = (model: Model): number => model.reductionTolerance / (isUnderVoltage(model) ? 3 : 1);

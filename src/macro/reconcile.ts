@@ -1,10 +1,10 @@
-import { emptyUpscale, type CellSet } from '../cell/cell-set.js';
+import { emptyLosses, type CellSet } from '../cell/cell-set.js';
 import { constant } from '../drives/waveform.js';
 import type { Backend } from '../fem/backend.js';
 import type { Level } from '../fem/step/history.js';
 import { strideOf } from '../fem/step/stride.js';
 import { Device } from './device.js';
-import { cellsOf, dimensionOf, type DeviceModel, type Model } from './model.js';
+import { cellsOf, type DeviceModel, type Model } from './model.js';
 import type { MacroState } from './simulation.js';
 
 /** The share of a time step in which eddy currents barely move. */
@@ -43,7 +43,7 @@ export async function reconcile(
   const carry = async ({ x, flux }: Level, beta: number): Promise<Level> => {
     const held: CellSet = {
       solve: (request) => cells.solve({ ...request, beta }),
-      accept: () => Promise.resolve(emptyUpscale(cellsOf(model).length, dimensionOf(model))),
+      accept: () => Promise.resolve(emptyLosses(cellsOf(model).length)),
     };
     const given = coils.map(({ name, unknown }) => ({ name, unknown, drive: constant(x[unknown]) }));
     const device = new Device(
@@ -52,7 +52,7 @@ export async function reconcile(
       { ...settings, scheme: 'monolithic' },
       held,
     );
-    device.restore({ x: new Float64Array(x.length), flux });
+    device.restore({ x: new Float64Array(x.length), flux, memories: state.memories });
     await device.solve(0, strideOf('backward-euler', INSTANT * time.dt, 0), TOLERANCE);
     await device.accept();
     const carried = device.save();

@@ -1,3 +1,4 @@
+import type { Heat, Readout } from '../fem/medium.js';
 import type { Iteration } from '../fem/step/newton.js';
 import type { Level } from '../fem/step/history.js';
 import type { Stride } from '../fem/step/stride.js';
@@ -6,14 +7,21 @@ import type { Stride } from '../fem/step/stride.js';
 export interface Frame {
   /** The device's unknowns. */
   readonly x: Float64Array;
-  /** H and B as [cell][dim], and the loss density of each cell. */
+  /** H and B as [cell][dim], and the eddy-current loss density of each cell. */
   readonly H: Float64Array;
   readonly B: Float64Array;
   readonly joule: Float64Array;
+  /** With hysteresis: its densities in each cell, and by region what the ordinary materials show. */
+  readonly heat?: Heat;
+  readonly readouts?: readonly Readout[];
   /** ∫ h·b, and the loss outside the coils if there is any, else in them. */
   readonly energy: number;
   readonly loss: number;
 }
+
+/** The total loss density of each cell. */
+export const cellLosses = ({ joule, heat }: Frame): Float64Array =>
+  heat ? joule.map((eddy, cell) => eddy + heat.hysteresis[cell] + heat.excess[cell]) : joule;
 
 export interface Solution {
   /** One for each of the model's columns, but for the probes. */
@@ -24,6 +32,8 @@ export interface Solution {
 /** The last accepted step, and for BDF2 the one before. */
 export interface MacroState extends Level {
   readonly older?: Level;
+  /** What each nonlinear material remembers. */
+  readonly memories?: readonly Float64Array[];
   /** See `Limiter`. */
   readonly braking?: boolean;
 }
@@ -35,7 +45,7 @@ export interface Simulation {
   accept(): Promise<Solution>;
   /** Names a cell, or the macro problem, in a message. */
   describe(cell?: number): string;
-  /** A single cell has no state beyond that of its cell. */
-  save?(): MacroState;
-  restore?(state: MacroState): void;
+  /** A cell under a given H has no state beyond its own. */
+  save(): MacroState | undefined;
+  restore(state: MacroState): void;
 }

@@ -6,5 +6,7 @@ import type { Model } from './model.js';
 import type { Simulation } from './simulation.js';
 
 export function simulationOf({ subject, settings }: Model, backend: Backend, cells: CellSet): Simulation {
-  return 'composite' in subject ? new DrivenCell(subject, cells) : new Device(backend, subject, settings, cells);
+  return 'composite' in subject
+    ? new DrivenCell(backend, subject, settings, cells)
+    : new Device(backend, subject, settings, cells);
 }

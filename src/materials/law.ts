@@ -11,9 +11,29 @@ export interface Law {
   readonly saturation: number;
   /** The polarisation b − μ0 h against |h|: see `curve.ts`. */
   readonly curve?: Float64Array;
+  /** With hysteresis, [part][ω, κ, α, β]: see `hysteresis.ts`. The rest of the law is then the curve without it. */
+  readonly parts?: Float64Array;
 }
 
-export interface Material {
+/** The least and the greatest values that a material was fitted on. */
+export interface FittedRange {
+  /** Hz */
+  readonly frequency?: readonly number[];
+  /** Half the swing of B, in T. */
+  readonly flux?: readonly number[];
+  /** The mean of H, in A/m. */
+  readonly bias?: readonly number[];
+}
+
+/** What is known of a material or a composite as a whole. The solver needs none of it. */
+export interface Bulk {
+  readonly name?: string;
+  /** kg/m³ */
+  readonly density?: number;
+  readonly range?: FittedRange;
+}
+
+export interface Material extends Bulk {
   /** σ, in S/m. Zero for an insulator. */
   readonly conductivity: number;
   readonly law: Law;
@@ -26,10 +46,15 @@ export function makeLaw(relativePermeability: number, saturation = Infinity): La
 }
 
 export function isLinear(law: Law): boolean {
-  return !law.curve && (law.chi === 0 || law.saturation === Infinity);
+  return !law.curve && !law.parts && (law.chi === 0 || law.saturation === Infinity);
 }
 
-/** The law at one point: b = μ h and ∂b/∂h = μ I + γ h hᵀ. Writes [μ, γ] for the field strength |h|. */
+/** The doubles that a law remembers at each point. */
+export const memoryOf = ({ parts }: Law, dim: number): number => (parts ? (dim * parts.length) / 4 : 0);
+
+export const hasMemory = (law: Law): boolean => memoryOf(law, 1) > 0;
+
+/** The curve at one point: b = μ h and ∂b/∂h = μ I + γ h hᵀ. Writes [μ, γ] for the field strength |h|. */
 export function permeability({ chi, saturation, curve }: Law, strength: number, out: Float64Array): void {
   if (curve) {
     evaluateCurve(curve, strength, out);

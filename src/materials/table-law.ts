@@ -16,7 +16,7 @@ function slopesOf(h: readonly number[], secants: readonly number[]): number[] {
  * The law through points (h, b) that rise from the origin. Between them, b − μ0 h is the rational quadratic of Gregory
  * and Delbourgo (1982), which is monotone and has a continuous slope. Past the last, that slope dies away.
  */
-export function tableLaw(h: readonly number[], b: readonly number[]): Required<Law> {
+export function tableLaw(h: readonly number[], b: readonly number[]): Law & { readonly curve: Float64Array } {
   const last = h.length - 1;
   const rises = h.slice(1).map((end, k) => (b[k + 1] - b[k]) / (end - h[k]));
   // Rounded figures may rise a little more slowly than μ0 h.

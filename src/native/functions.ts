@@ -16,6 +16,9 @@ export type KernelTable = Functions<
   | 'solveShared'
   | 'integrate'
   | 'integrateCubature'
+  | 'sample'
+  | 'spread'
+  | 'hysteresis'
   | 'products'
   | 'cholesky'
 >;

@@ -47,19 +47,32 @@ export interface ReductionRecord {
   readonly points: number;
   /** Against full cells, during the run: the largest, and each. */
   readonly observed_error: number;
-  readonly observed_errors: Readonly<Record<'B' | 'dB' | 'joule' | 'magnetic', number>>;
+  readonly observed_errors: Readonly<
+    Record<'B' | 'dB' | 'joule' | 'magnetic', number> & Partial<Record<'hysteresis' | 'excess', number>>
+  >;
 }
 
 /** Figures over the last period, or over the whole run if that is shorter. */
 export interface LastPeriod {
   readonly periods: number;
-  /** By column of globals.csv: the Joule powers. */
+  /** By column of globals.csv: the Joule, hysteresis and excess powers. */
   readonly mean: Readonly<Record<string, number>>;
   /** The same over the regions' volumes. */
   readonly mean_density?: Readonly<Record<string, number>>;
+  /** By region that has losses. A single cell is named "cell". */
+  readonly losses?: Readonly<Record<string, LossRecord>>;
   readonly peak_current?: Readonly<Record<string, number>>;
   /** By column: the largest magnitudes of voltages and flux densities. */
   readonly peak: Readonly<Record<string, number>>;
   /** P_eddy/P_mag, the ratio of the peaks, by composite region that has losses. A single cell is named "cell". */
   readonly eddy_to_magnetic: Readonly<Record<string, number>>;
+}
+
+type LossParts = Readonly<Record<'total' | 'eddy' | 'hysteresis' | 'excess', number>>;
+
+/** A mean loss and its parts, by unit. A single cell has no watts, and the mass needs a density. */
+export interface LossRecord {
+  readonly W?: LossParts;
+  readonly W_per_m3: LossParts;
+  readonly W_per_kg?: LossParts;
 }

@@ -23,7 +23,11 @@ export function settle(columns: readonly string[], before: Settling | undefined,
   const largest = (of: (row: readonly number[], n: number) => number): number =>
     rows.reduce((most, row, n) => Math.max(most, Math.abs(of(row, n))), 0);
   const peaks = columns.map((_, k) => largest((row) => row[k]));
-  const kinds = columns.map((column) => /(joule_W|_[A-Z])\w*$/.exec(column.slice(column.lastIndexOf('.') + 1))?.[1]);
+  const kinds = columns.map((column) =>
+    /((?:joule|hysteresis|excess)_W|_[A-Z])\w*$/
+      .exec(column.slice(column.lastIndexOf('.') + 1))?.[1]
+      .replace(/^\w+_W$/, 'loss'),
+  );
   const changes = rows.map((row, n) => row.map((value, k) => value - before.rows[n][k]));
   const earlier = before.changes;
   if (!earlier) return { rows, changes };

@@ -1,8 +1,8 @@
 import { CellFailure, pick, type Downscale, type Upscale } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
-import type { Powers } from '../fem/operators.js';
+import { LOSSES, type Losses } from '../fem/operators.js';
 import type { Member } from './member.js';
-import { decodePowers, decodeUpscale, doubles, encodeDownscale, filled, packed, required } from './protocol.js';
+import { decodeLosses, decodeUpscale, doubles, encodeDownscale, filled, packed, required } from './protocol.js';
 
 // What rank 0 asks of a rank about some of its chunks. Each reply is checked for its size.
 
@@ -75,19 +75,19 @@ export function solve(member: Member, chunks: readonly Chunk[], request: Downsca
     .catch(renamed(cells));
 }
 
-export function accept(member: Member, chunks: readonly Chunk[]): Promise<Powers> {
+export function accept(member: Member, chunks: readonly Chunk[]): Promise<Losses> {
   const cells = cellsIn(chunks);
   return member
     .call({ accept: { ids: idsOf(chunks) } }, ({ accepted }) => {
-      const powers = decodePowers(required(accepted, 'powers'));
-      for (const values of [powers.joule, powers.magnetic]) expect(values, cells.length);
+      const powers = decodeLosses(required(accepted, 'powers'));
+      for (const name of LOSSES) expect(powers[name], cells.length);
       return powers;
     })
     .catch(renamed(cells));
 }
 
-/** The accepted states of each chunk. */
-export async function save(member: Member, chunks: readonly Chunk[]): Promise<Float64Array[]> {
+/** The accepted states of each chunk. With a `tail`, the rank may send only so much of the end of each. */
+export async function save(member: Member, chunks: readonly Chunk[], tail = 0): Promise<Float64Array[]> {
   const saved: Float64Array[] = [];
   // The first chunk of a composite shows how many more fit in a message.
   for (let batch = 1; saved.length < chunks.length;) {
@@ -97,7 +97,7 @@ export async function save(member: Member, chunks: readonly Chunk[]): Promise<Fl
     const end = ahead.findIndex((chunk) => chunk.definition !== definition);
     const group = end < 0 ? ahead : ahead.slice(0, end);
     const count = cellsIn(group).length;
-    const values = await member.call({ save: { ids: idsOf(group) } }, ({ states }) => {
+    const values = await member.call({ save: { ids: idsOf(group), tail } }, ({ states }) => {
       const all = doubles(required(states, 'states').values);
       expect(all, count * Math.max(1, Math.round(all.length / count)));
       return all;

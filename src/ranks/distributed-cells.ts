@@ -1,5 +1,6 @@
 import { setImmediate as yieldToEvents } from 'node:timers/promises';
 import {
+  emptyLosses,
   emptyUpscale,
   hardest,
   interleave,
@@ -11,7 +12,7 @@ import {
 } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
 import { orderBySimilarity } from '../cell/grouping.js';
-import type { Powers } from '../fem/operators.js';
+import type { Losses } from '../fem/operators.js';
 import { deal, rebalance } from './balance.js';
 import * as remote from './chunk-calls.js';
 import { cellsIn, type Chunk } from './chunk-calls.js';
@@ -103,8 +104,8 @@ export class DistributedCells implements CellSet {
     return { ...whole, ...hardest(solves) };
   }
 
-  async accept(): Promise<Powers> {
-    const whole = emptyUpscale(this.count, this.dim);
+  async accept(): Promise<Losses> {
+    const whole = emptyLosses(this.count);
     await this.onEveryChunk(async (member, chunks) => {
       const arrivals = chunks.filter(({ solved }) => !solved);
       if (this.request && arrivals.length > 0) await remote.solve(member, arrivals, this.request);
@@ -128,6 +129,18 @@ export class DistributedCells implements CellSet {
       this.forgetStates(chunk);
     }
     return { signature: this.signature, states };
+  }
+
+  /** The last so many doubles of each cell's accepted state. */
+  async endsOfStates(length: number): Promise<Float64Array[]> {
+    const ends: Float64Array[] = [];
+    await this.onEveryChunk(async (member, chunks) => {
+      (await remote.save(member, chunks, length)).forEach((all, n) => {
+        const size = all.length / chunks[n].cells.length;
+        chunks[n].cells.forEach((cell, k) => (ends[cell] = all.subarray((k + 1) * size - length, (k + 1) * size)));
+      });
+    });
+    return ends;
   }
 
   /** The accepted state of one cell. */

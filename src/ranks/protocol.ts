@@ -1,9 +1,9 @@
 import { mesoflux as wire } from '#messages';
 import { CellFailure, type Downscale, type Upscale } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
-import type { CellModel, SolverSettings } from '../cell/model.js';
+import { lawsOf, type CellModel, type SolverSettings } from '../cell/model.js';
 import { InputError, messageOf } from '../errors.js';
-import type { Powers } from '../fem/operators.js';
+import type { Losses, Powers } from '../fem/operators.js';
 import type { Law } from '../materials/law.js';
 import type { Dimension } from '../mesh/mesh.js';
 
@@ -26,19 +26,22 @@ export function required<Value>(value: Value | null | undefined, name: string): 
 }
 
 /** What a rank must know beyond the first messages. One that ignored their fields would solve another problem. */
-export const FEATURES = ['bdf2', 'curve'];
+export const FEATURES = ['bdf2', 'curve', 'hysteresis'];
 
 export function featuresOf({ model, settings }: Definition): string[] {
-  const laws =
-    'rates' in model ? [] : 'mesh' in model ? model.regions.map(({ material }) => material) : model.cubatures;
-  const used = [settings.integrator === 'bdf2', laws.some(({ law }) => law.curve)];
+  const laws = lawsOf(model);
+  const used = [settings.integrator === 'bdf2', laws.some(({ curve }) => curve), laws.some(({ parts }) => parts)];
   return FEATURES.filter((_, k) => used[k]);
 }
 
-type WireLaw = Omit<Law, 'curve'> & { curve: number[] };
-const encodeLaw = (law: Law): WireLaw => ({ ...law, curve: packed(law.curve ?? []) });
-const decodeLaw = ({ chi, saturation, curve }: WireLaw): Law =>
-  curve.length > 0 ? { chi, saturation, curve: doubles(curve) } : { chi, saturation };
+type WireLaw = Pick<Law, 'chi' | 'saturation'> & Record<'curve' | 'parts', number[]>;
+const encodeLaw = (law: Law): WireLaw => ({ ...law, curve: packed(law.curve ?? []), parts: packed(law.parts ?? []) });
+const decodeLaw = ({ chi, saturation, curve, parts }: WireLaw): Law => ({
+  chi,
+  saturation,
+  ...(curve.length > 0 && { curve: doubles(curve) }),
+  ...(parts.length > 0 && { parts: doubles(parts) }),
+});
 
 function encodeModel(model: CellModel): wire.Define.$Properties {
   if ('rates' in model) {
@@ -114,12 +117,24 @@ export function decodeDownscale(message: wire.Downscale.$Properties): Downscale 
   return { dt, tau: tau || dt, beta, afresh, newStep, accuracy, wantTangent, final, H: doubles(h) };
 }
 
-export function encodePowers({ joule, magnetic }: Powers): wire.Powers.$Properties {
+function encodePowers({ joule, magnetic }: Powers): wire.Powers.$Properties {
   return { joule: packed(joule), magnetic: packed(magnetic) };
 }
 
-export function decodePowers({ joule, magnetic }: wire.Powers.$Properties): Powers {
+function decodePowers({ joule, magnetic }: wire.Powers.$Properties): Powers {
   return { joule: doubles(joule), magnetic: doubles(magnetic) };
+}
+
+export function encodeLosses(losses: Losses): wire.Powers.$Properties {
+  const unlessZero = (values: Float64Array): number[] => packed(values.some((value) => value !== 0) ? values : []);
+  return { ...encodePowers(losses), hysteresis: unlessZero(losses.hysteresis), excess: unlessZero(losses.excess) };
+}
+
+export function decodeLosses(message: wire.Powers.$Properties): Losses {
+  const powers = decodePowers(message);
+  const orZero = (values?: number[] | null): Float64Array =>
+    values?.length ? doubles(values) : new Float64Array(powers.joule.length);
+  return { ...powers, hysteresis: orZero(message.hysteresis), excess: orZero(message.excess) };
 }
 
 export function encodeUpscale(upscale: Upscale): wire.Upscale.$Properties {

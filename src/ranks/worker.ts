@@ -1,5 +1,6 @@
 import {
   CellFailure,
+  emptyLosses,
   emptyUpscale,
   hardest,
   scatter,
@@ -8,12 +9,13 @@ import {
   type Upscale,
 } from '../cell/cell-set.js';
 import { cellFactory, type CellFactory } from '../cell/factory.js';
+import type { Losses } from '../fem/operators.js';
 import {
   decodeDefinition,
   decodeDownscale,
   doubles,
   encodeFailure,
-  encodePowers,
+  encodeLosses,
   encodeUpscale,
   FEATURES,
   filled,
@@ -50,8 +52,11 @@ export class CellWorker {
   private async answer(bytes: Uint8Array): Promise<wire.Reply.$Properties> {
     const { define, place, downscale, accept, save, drop, finish } = wire.Request.decode(bytes);
     if (downscale) return { upscale: await this.solve(filled(downscale).chunks, decodeDownscale(downscale)) };
-    if (accept) return { accepted: encodePowers(await this.onEach(filled(accept).ids, ({ cells }) => cells.accept())) };
-    if (save) return { states: { values: packed(this.save(filled(save).ids)) } };
+    if (accept)
+      return {
+        accepted: encodeLosses(await this.onEach(filled(accept).ids, emptyLosses, ({ cells }) => cells.accept())),
+      };
+    if (save) return { states: { values: packed(this.save(filled(save))) } };
     if (finish) {
       this.finished = true;
       return { usage: processUsage() };
@@ -81,8 +86,13 @@ export class CellWorker {
     return required(this.chunks.get(id), 'cells');
   }
 
-  private save(ids: number[]): Float64Array {
-    const parts = ids.map((id) => this.chunk(id).cells.save());
+  private save({ ids, tail }: { ids: number[]; tail: number }): Float64Array {
+    const parts = ids.flatMap((id) => {
+      const { cells, count } = this.chunk(id);
+      const all = cells.save();
+      const endOf = (cell: number): Float64Array => all.subarray(0, (cell + 1) * cells.stateSize).subarray(-tail);
+      return tail > 0 ? Array.from({ length: count }, (_, cell) => endOf(cell)) : [all];
+    });
     const states = new Float64Array(parts.reduce((sum, part) => sum + part.length, 0));
     parts.reduce((next, part) => (states.set(part, next), next + part.length), 0);
     return states;
@@ -91,7 +101,7 @@ export class CellWorker {
   private async solve(ids: number[], request: Downscale): Promise<wire.Upscale.$Properties> {
     const costs: number[] = [];
     const solves: Upscale[] = [];
-    const whole = await this.onEach(ids, async (chunk, first) => {
+    const whole = await this.onEach(ids, emptyUpscale, async (chunk, first) => {
       const started = this.clock();
       const H = request.H.subarray(first * chunk.dim, (first + chunk.count) * chunk.dim);
       const result = await chunk.cells.solve({ ...request, newStep: request.newStep || !chunk.started, H });
@@ -104,13 +114,14 @@ export class CellWorker {
   }
 
   /** Runs the chunks in turn, since they share work space, and joins their results. */
-  private async onEach(
+  private async onEach<Results extends Upscale | Losses>(
     ids: number[],
-    action: (chunk: Chunk, first: number) => Promise<Partial<Upscale>>,
-  ): Promise<Upscale> {
+    empty: (count: number, dim: number) => Results,
+    action: (chunk: Chunk, first: number) => Promise<Results>,
+  ): Promise<Results> {
     const chunks = ids.map((id) => this.chunk(id));
     const count = chunks.reduce((sum, chunk) => sum + chunk.count, 0);
-    const whole = emptyUpscale(count, required(chunks.at(0), 'cells').dim);
+    const whole = empty(count, required(chunks.at(0), 'cells').dim);
     let first = 0;
     for (const chunk of chunks) {
       try {

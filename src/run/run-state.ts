@@ -1,12 +1,14 @@
 import { z } from 'zod';
 import type { Identity } from '../case/identity.js';
 import { basisShape, doubles, modalShape, trainedShape } from '../case/stored-shapes.js';
-import { isLinearCell, spaceOfCell, staticTwin, type MeshedCell } from '../cell/model.js';
-import { levelsOf } from '../fem/step/stride.js';
+import { isLinearCell } from '../cell/model.js';
+import { stateSize } from '../cell/state.js';
+import { regionStateSize } from '../fem/operators.js';
+import { isLinear } from '../materials/law.js';
 import type { Choice } from '../training/cell-models.js';
 import { CrossFlux } from './warnings/cross-flux.js';
 import type { SavedMesoscale } from '../training/mesoscale.js';
-import { cellsOf, columnsOf, compositesOf, dimensionOf, type Composite, type Model } from '../macro/model.js';
+import { cellsOf, columnsOf, compositesOf, dimensionOf, meshOf, type Model } from '../macro/model.js';
 import type { MacroState } from '../macro/simulation.js';
 import { CHUNK } from '../ranks/distributed-cells.js';
 import type { Peaks } from './fields/field-output.js';
@@ -27,14 +29,6 @@ export interface RunState extends TallyState {
   readonly mesoscale: SavedMesoscale;
 }
 
-function stateSize({ settings }: Model, { cell }: Composite, { modal, trained }: Omit<Choice, 'trainings'>): number {
-  const unknownsOf = (of: MeshedCell): number => spaceOfCell(of).free + cell.mesh.dim;
-  const dynamic = trained?.model.size ?? (modal ? 2 * modal.dim + modal.rates.length : unknownsOf(cell));
-  const twin =
-    settings.cellModel === 'dynamic' ? 0 : modal ? 2 * modal.dim : unknownsOf(staticTwin(cell) as MeshedCell);
-  return levelsOf(settings.integrator) * (dynamic + twin);
-}
-
 const listOf = (shapes: z.ZodType[]): z.ZodType => z.tuple(shapes as [z.ZodType]);
 
 function choicesShape(model: Model): z.ZodType {
@@ -50,7 +44,12 @@ function choicesShape(model: Model): z.ZodType {
 function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
   const { subject, settings } = model;
   const [composites, cells, dim] = [compositesOf(model), cellsOf(model), dimensionOf(model)];
-  const sizes = new Map(composites.map((composite, k) => [composite, stateSize(model, composite, choices[k])]));
+  const sizes = new Map(
+    composites.map((composite, k) => [
+      composite,
+      stateSize(choices[k].trained?.model ?? choices[k].modal ?? composite.cell, settings),
+    ]),
+  );
   const [count, number] = [z.int().min(0), z.number().nonnegative()];
   const cell = count.lt(cells.length);
   const cellSet = (lengths: (number | undefined)[]): z.ZodType =>
@@ -60,11 +59,18 @@ function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
         .array(doubles())
         .refine((states) => states.length === lengths.length && states.every(({ length }, k) => length === lengths[k])),
     });
-  const errors = z.object({ B: number, dB: number, joule: number, magnetic: number });
+  const errors = z.object({
+    B: number,
+    dB: number,
+    joule: number,
+    magnetic: number,
+    hysteresis: number.optional(),
+    excess: number.optional(),
+  });
   const monitors = composites.flatMap((composite, k) => {
     const twins = Math.min(CHUNK, cells.filter((each) => each === composite).length);
     const sample = z.array(cell).refine(({ length }) => length === 0 || length === twins);
-    const lengths = Array<number>(twins).fill(stateSize(model, composite, {}));
+    const lengths = Array<number>(twins).fill(stateSize(composite.cell, settings));
     const B = doubles(twins * dim);
     return choices[k].trained
       ? z.object({ sample, exactB: B, reducedB: B, sizes: z.array(errors), observed: errors, twins: cellSet(lengths) })
@@ -73,6 +79,11 @@ function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
 
   const x = doubles('space' in subject ? subject.space.free + subject.space.ports : 0);
   const level = z.object({ x, flux: x, braking: z.boolean().optional() });
+  const regions = 'regions' in subject ? subject.regions : [];
+  const remembered = regions.flatMap((region) =>
+    region.material && !isLinear(region.material.law) ? regionStateSize(region, meshOf(model).dim) : [],
+  );
+  const memories = listOf(remembered.map(doubles));
   const watched = z
     .object({ number: cell, state: doubles() })
     .refine((own) => own.state.length === sizes.get(cells[own.number]));
@@ -83,6 +94,8 @@ function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
     x,
     B: doubles(cells.length * dim),
     joule: doubles(cells.length),
+    heat: z.object({ hysteresis: doubles(cells.length), excess: doubles(cells.length) }).optional(),
+    readouts: z.array(doubles()).length(regions.length).optional(),
     cell: watched.optional(),
   });
   const rowsOf = (length: number): z.ZodArray => z.array(z.array(z.number()).length(length));
@@ -110,8 +123,13 @@ function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
       .optional(),
     macro:
       'space' in subject
-        ? level.extend({ older: settings.integrator === 'bdf2' ? level : z.never().optional() })
-        : z.never().optional(),
+        ? level.extend({
+            older: settings.integrator === 'bdf2' ? level : z.never().optional(),
+            memories: remembered.some(Boolean) ? memories : memories.optional(),
+          })
+        : subject.imposes === 'B'
+          ? z.object({ x: doubles(dim), flux: doubles(dim) })
+          : z.never().optional(),
     mesoscale: z.object({ cells: cellSet(cells.map((composite) => sizes.get(composite))), monitors: listOf(monitors) }),
   });
 }

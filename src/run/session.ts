@@ -103,7 +103,7 @@ export class Session {
         mesoscale.restore(state.mesoscale);
         state = await this.withPresentWindings(state, mesoscale);
       }
-      if (state?.macro) simulation.restore?.(state.macro);
+      if (state?.macro) simulation.restore(state.macro);
       const views = new Views(models, mesoscale.cells);
       const fields = new FieldOutput(models.model, views, folder, entry.output.fields_every, state?.peaks);
       try {
@@ -176,7 +176,7 @@ export class Session {
       peaks,
       reach: structuredClone(this.reach.state),
       choices: models.choices,
-      macro: simulation.save?.(),
+      macro: simulation.save(),
       sources: this.sources,
       mesoscale: await mesoscale.save(),
       times: ledger.times(),

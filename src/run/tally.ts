@@ -3,7 +3,7 @@ import { columnsOf, meshOf, type Model } from '../macro/model.js';
 import { stepsPerPeriod } from '../drives/time-grid.js';
 import type { Step } from '../macro/time-loop.js';
 import { measureOf } from '../mesh/mesh.js';
-import { PeriodWindow, type Steps } from '../output/last-period.js';
+import { PeriodWindow, type Body, type Steps } from '../output/last-period.js';
 import type { RunRecord } from '../output/record.js';
 import { settle, type Settling } from '../output/settling.js';
 import { transientWarnings, type Tail } from './warnings/transient.js';
@@ -46,11 +46,13 @@ export class Tally {
     const regions = 'composite' in subject ? [] : subject.regions;
     const composites =
       'composite' in subject ? ['cell'] : regions.filter((region) => region.composite).map(({ name }) => name);
-    const volumeOf = (name: string): number =>
-      'composite' in subject
-        ? 1
-        : subject.depth * measureOf(meshOf(model), regions.find((region) => region.name === name)?.elements);
-    this.window = new PeriodWindow(columnsOf(model), stepsPerPeriod(time), composites, volumeOf);
+    const bodyOf = (name: string): Body => {
+      if ('composite' in subject) return { volume: 1, density: subject.composite.density, isCell: true };
+      const region = regions.find((each) => each.name === name);
+      const { density } = region?.winding ? {} : (region?.composite ?? region?.material ?? {});
+      return { volume: subject.depth * measureOf(meshOf(model), region?.elements), density };
+    };
+    this.window = new PeriodWindow(columnsOf(model), stepsPerPeriod(time), composites, bodyOf);
     [this.window.rows, this.window.spans] = [state.rows, state.spans ?? state.rows.map(() => 1)];
     if (state.earlier) this.window.earlier = state.earlier;
     [this.iterations, this.halved, this.lastDt] = [state.iterations, state.halved ?? 0, state.lastDt ?? time.dt];

@@ -1,10 +1,10 @@
 import { during } from '../activity.js';
 import { refuse } from '../case/context.js';
-import { readCase } from '../case/load.js';
+import { readMaterialFile } from '../case/include.js';
 import { Materials } from '../case/materials.js';
 import type { Overrides } from '../case/overrides.js';
 import { warnOfUnusedBySweep } from '../case/unused.js';
-import { isLinearCell } from '../cell/model.js';
+import { isLinearCell, remembers } from '../cell/model.js';
 import { smallSignal, smallSignalOfCube, type Tensor } from '../cell/small-signal.js';
 import { ConvergenceError, InputError } from '../errors.js';
 import { loadBackend } from '../fem/backend.js';
@@ -55,9 +55,9 @@ export async function permeability(file: string, options: PermeabilityOptions): 
   if (frequencies.length === 0 || !frequencies.every((f) => f >= 0 && f <= 1e15))
     throw new InputError('--frequencies: give numbers from 0 to 1e15 Hz, such as 1e3,1e6.');
   const context = { file, notify };
-  const entry = readCase(context, set);
+  const entry = readMaterialFile(context, set);
   const names = Object.keys(entry.materials).filter((name) => entry.materials[name].law === 'cell');
-  const name = options.material ?? ('cell' in entry ? entry.cell.material : names.length === 1 ? names[0] : '');
+  const name = options.material ?? entry.cell?.material ?? (names.length === 1 ? names[0] : '');
   if (!names.includes(name))
     refuse(
       context,
@@ -68,7 +68,7 @@ export async function permeability(file: string, options: PermeabilityOptions): 
     );
 
   const highest = frequencies.reduce((a, b) => Math.max(a, b));
-  const isPlane = 'coils' in entry && Object.values(entry.coils).some((coil) => !coil.region);
+  const isPlane = Object.values(entry.coils ?? {}).some((coil) => !coil.region);
   const composite = during('Setting up the cell', () =>
     new Materials(context, entry.materials).get('materials', name, isPlane ? 2 : undefined, highest),
   );
@@ -85,6 +85,11 @@ export async function permeability(file: string, options: PermeabilityOptions): 
   const isBiased = bias.some((H) => H !== 0);
   if (isBiased && isLinearCell(cell))
     notify(`Warning: --bias has no effect: no material in the cell of "${name}" saturates.`);
+  if (remembers(cell))
+    notify(
+      `Warning: "${name}" has hysteresis. A small signal moves only its parts with no pinning, here with no drag, so the ` +
+        'losses are those of eddy currents alone. For the whole loss, use mesoflux loss.',
+    );
 
   const omegas = frequencies.map((f) => 2 * Math.PI * f);
   const backend = await loadBackend(entry.solver.backend);

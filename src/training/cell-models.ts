@@ -1,7 +1,14 @@
 import { during } from '../activity.js';
 import { CellFailure } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
-import { isLinearCell, operatorsOfCell, spaceOfCell, type CellModel, type ModalCell } from '../cell/model.js';
+import {
+  isLinearCell,
+  operatorsOfCell,
+  remembers,
+  spaceOfCell,
+  type CellModel,
+  type ModalCell,
+} from '../cell/model.js';
 import type { TrainedCell } from '../cell/reduced/nonlinear-reduction.js';
 import { ConvergenceError } from '../errors.js';
 import type { Backend } from '../fem/backend.js';
@@ -47,6 +54,8 @@ const TRAININGS = [
 const SETTLING = 6;
 /** Laws are odd, so opposite fields teach nothing new. This much of a period goes from peak to peak, clear of the start. */
 const PEAK_TO_PEAK = 0.75;
+/** With hysteresis a loop closes only a period after its first peak. */
+const CLOSED_LOOP = 1.25;
 
 /** Chooses and builds the model of each composite's cell. */
 export class CellModels implements Trainer {
@@ -128,9 +137,14 @@ export class CellModels implements Trainer {
     this.notify(`Training a reduced model of "${composite.name}".`);
     const underVoltage = isUnderVoltage(this.model);
     const periodic = drivesOf(subject).every((drive) => isPeriodic(drive, time.frequency));
-    const mirrored = choice.trainings === 1 && drivesOf(subject).every((drive) => alternates(drive, time.frequency));
+    const hysteretic = remembers(composite.cell);
+    const mirrored =
+      choice.trainings === 1 && !hysteretic && drivesOf(subject).every((drive) => alternates(drive, time.frequency));
     const periods = periodic
-      ? Math.max(underVoltage ? SETTLING : mirrored ? PEAK_TO_PEAK : 1, reached * time.frequency + 0.5)
+      ? Math.max(
+          underVoltage ? SETTLING : mirrored ? PEAK_TO_PEAK : hysteretic ? CLOSED_LOOP : 1,
+          reached * time.frequency + 0.5,
+        )
       : Infinity;
     try {
       const snapshots = await during('Solving the cells that train the reduced model', () =>

@@ -1,6 +1,6 @@
 import { CellFailure, type CellSet, type Downscale, type Upscale } from '../cell/cell-set.js';
 import { ConvergenceError } from '../errors.js';
-import type { Powers } from '../fem/operators.js';
+import type { Losses } from '../fem/operators.js';
 import { CHUNK, DistributedCells, type SavedCells } from '../ranks/distributed-cells.js';
 import type { CellModels } from './cell-models.js';
 import { cellsOf, cellTolerance, dimensionOf, slackOf, type Composite } from '../macro/model.js';
@@ -84,7 +84,7 @@ export class Mesoscale implements CellSet {
   }
 
   /** @throws ToleranceMissed */
-  async accept(): Promise<Powers> {
+  async accept(): Promise<Losses> {
     const allowed = SAFETY * cellTolerance(this.models.model);
     const powers = await this.cells.accept();
     for (const [composite, monitor] of this.monitors) {

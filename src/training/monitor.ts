@@ -1,11 +1,11 @@
 import { CellFailure, pick, type Downscale, type Upscale } from '../cell/cell-set.js';
 import { orderBySimilarity } from '../cell/grouping.js';
-import type { Powers } from '../fem/operators.js';
+import type { Heat } from '../fem/medium.js';
+import type { Losses } from '../fem/operators.js';
 import type { DistributedCells, SavedCells } from '../ranks/distributed-cells.js';
 
 /** ΔB stands for the voltage. */
-const QUANTITIES = ['B', 'dB', 'joule', 'magnetic'] as const;
-export type Errors = Record<(typeof QUANTITIES)[number], number>;
+export type Errors = Record<'B' | 'dB' | 'joule' | 'magnetic', number> & Partial<Record<keyof Heat, number>>;
 
 export interface MonitorState {
   /** The cells that are followed. None until a field arrives. */
@@ -21,6 +21,9 @@ export interface MonitorState {
 export interface SavedMonitor extends MonitorState {
   readonly twins: SavedCells;
 }
+
+/** A heat below this share of the total loss has its error measured against that share. */
+const MINOR = 0.1;
 
 const zeros = (): Errors => ({ B: 0, dB: 0, joule: 0, magnetic: 0 });
 
@@ -63,11 +66,11 @@ export class Monitor {
   }
 
   /** Accepts that step, and compares. */
-  async check(allB: Float64Array, powers: Powers): Promise<void> {
+  async check(allB: Float64Array, powers: Losses): Promise<void> {
     const { state, dim, exact } = this;
     const { sample } = state;
     if (!exact) return;
-    await this.twins.accept();
+    const losses = await this.twins.accept();
 
     const B = pick(allB, dim, sample);
     const minus = (a: Float64Array, b: Float64Array): Float64Array => a.map((value, k) => value - b[k]);
@@ -78,19 +81,27 @@ export class Monitor {
         sample.length
       );
     };
-    const pairs = {
+    const makesHeat = losses.hysteresis.some((power) => power > 0) || losses.excess.some((power) => power > 0);
+    const pairs: Partial<Record<keyof Errors, Float64Array[]>> = {
       B: [exact.B, B],
       dB: [minus(exact.B, state.exactB), minus(B, state.reducedB)],
       joule: [exact.joule, pick(powers.joule, 1, sample)],
       magnetic: [exact.magnetic, pick(powers.magnetic, 1, sample)],
+      ...(makesHeat && {
+        hysteresis: [losses.hysteresis, pick(powers.hysteresis, 1, sample)],
+        excess: [losses.excess, pick(powers.excess, 1, sample)],
+      }),
     };
     const sizes = zeros();
     if (state.sizes.push(sizes) > this.stepsPerPeriod + 1) state.sizes.shift();
-    for (const name of QUANTITIES) {
-      const [full, reduced] = pairs[name];
+    for (const [name, [full, reduced]] of Object.entries(pairs) as [keyof Errors, Float64Array[]][]) {
       sizes[name] = meanSize(full);
-      const peak = state.sizes.reduce((most, earlier) => Math.max(most, earlier[name]), 1e-300);
-      state.observed[name] = Math.max(state.observed[name], meanSize(minus(full, reduced)) / peak);
+      const sizeIn = (step: Errors): number =>
+        name === 'hysteresis' || name === 'excess'
+          ? Math.max(step[name] ?? 0, MINOR * ((step.hysteresis ?? 0) + (step.excess ?? 0) + step.joule))
+          : step[name];
+      const peak = state.sizes.reduce((most, earlier) => Math.max(most, sizeIn(earlier)), 1e-300);
+      state.observed[name] = Math.max(state.observed[name] ?? 0, meanSize(minus(full, reduced)) / peak);
     }
     [state.exactB, state.reducedB] = [exact.B, B];
   }

@@ -1,5 +1,5 @@
-import { emptyUpscale, pick, type CellSet, type Downscale, type Upscale } from '../cell/cell-set.js';
-import type { Powers } from '../fem/operators.js';
+import { emptyLosses, emptyUpscale, pick, type CellSet, type Downscale, type Upscale } from '../cell/cell-set.js';
+import type { Losses } from '../fem/operators.js';
 import { dot } from '../linalg/dense.js';
 import { MU_0 } from '../materials/law.js';
 
@@ -56,9 +56,9 @@ export class PilotCells implements CellSet {
     return Promise.resolve(result);
   }
 
-  accept(): Promise<Powers> {
+  accept(): Promise<Losses> {
     if (this.last) this.steps.push({ ...this.last, H: pick(this.last.H, this.dim, this.watched) });
-    return Promise.resolve(emptyUpscale(this.curves.length, this.dim));
+    return Promise.resolve(emptyLosses(this.curves.length));
   }
 }
 

@@ -1,12 +1,14 @@
 import type { Snapshot } from '../cell/reduced/basis.js';
 import { interleave, pick, type Downscale } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
+import { Replay } from '../cell/reduced/replay.js';
+import { unknownCount } from '../cell/state.js';
 import type { Backend } from '../fem/backend.js';
-import { levelsOf, strideOf } from '../fem/step/stride.js';
+import { strideOf } from '../fem/step/stride.js';
 import { MU_0 } from '../materials/law.js';
 import { DistributedCells } from '../ranks/distributed-cells.js';
 import type { Ranks } from '../ranks/ranks.js';
-import { cellsOf, dimensionOf, slackOf, type Composite, type Model } from '../macro/model.js';
+import { cellsOf, dimensionOf, isUnderVoltage, slackOf, type Composite, type Model } from '../macro/model.js';
 import { mostUnlike, PilotCells, STRENGTHS, type Curve } from './pilot.js';
 import { simulationOf } from '../macro/subject.js';
 import { timeLoop } from '../macro/time-loop.js';
@@ -69,10 +71,10 @@ async function pilotSteps(trainer: Trainer, composite: Composite, count: number,
   const { model, backend, signal } = trainer;
   const dim = dimensionOf(model);
   const composites = cellsOf(model);
-  // A driven cell's field does not depend on its law.
+  // A given field does not depend on the law.
   const any = { A: new Float64Array(dim), J: STRENGTHS };
   const curves = new Map<Composite, Curve>();
-  for (const each of 'composite' in model.subject ? [] : new Set(composites))
+  for (const each of 'composite' in model.subject && !isUnderVoltage(model) ? [] : new Set(composites))
     curves.set(each, await staticCurve(trainer, each));
   const own = [...composites.keys()].filter((cell) => composites[cell] === composite);
   const watched = own.filter((_, k) => (k * MOST_WATCHED) % own.length < MOST_WATCHED);
@@ -113,7 +115,8 @@ export async function collectSnapshots(
   const dim = dimensionOf(trainer.model);
   const lanes = steps[0].H.length / dim;
   const stride = Math.ceil((lanes * steps.length) / MOST_SNAPSHOTS);
-  const kept: { before: Float64Array; after: Float64Array; loss: number; change: number; step: number }[] = [];
+  const kept: (Omit<Snapshot, 'weight'> & Record<'loss' | 'change' | 'step', number>)[] = [];
+  const replay = new Replay(trainer.backend, composite.cell, lanes);
   await withCells(trainer, trainer.exact(composite), lanes, async (cells) => {
     let earlier: readonly Float64Array[] = [];
     for (const [step, request] of steps.entries()) {
@@ -124,16 +127,22 @@ export async function collectSnapshots(
         accuracy: settings.tolerance * slackOf(trainer.model),
         wantTangent: false,
       });
-      const { joule } = await cells.accept();
-      const states = (await cells.save()).states.map((state) =>
-        state.subarray(-state.length / levelsOf(settings.integrator)),
-      );
+      const { joule, hysteresis, excess } = await cells.accept();
+      const states = await cells.endsOfStates(unknownCount(composite.cell));
       states.forEach((after, cell) => {
+        replay.accept(cell, after, request.dt);
         // The change over a sliver of a step is mostly the solver's error.
         if (step > 0 && ((step + cell) % stride > 0 || request.dt < 0.02 * time.dt)) return;
         const before = earlier.at(cell)?.slice() ?? new Float64Array(after.length);
         const change = Math.hypot(...after.subarray(-dim).map((value, a) => value - before[after.length - dim + a]));
-        kept.push({ before, after: after.slice(), loss: joule[cell], change: change ** 2, step });
+        kept.push({
+          before,
+          after: after.slice(),
+          recorded: replay.lastStep(cell),
+          loss: joule[cell] + hysteresis[cell] + excess[cell],
+          change: change ** 2,
+          step,
+        });
       });
       earlier = states;
     }
@@ -151,9 +160,8 @@ export async function collectSnapshots(
     ),
   ];
   const share = (value: number, usual: number): number => Math.min(1, Math.sqrt(value / (usual + 1e-300)));
-  return kept.map(({ before, after, loss, change, step }) => ({
-    before,
-    after,
+  return kept.map(({ loss, change, step, ...fields }) => ({
+    ...fields,
     weight: (step === 0 ? FIRST_STEP : 1) * Math.max(share(loss, usualLoss), 0.2 * share(change, usualChange)),
   }));
 }

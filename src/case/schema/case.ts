@@ -4,7 +4,7 @@ import { coil } from './coils.js';
 import { field } from './drives.js';
 import { material } from './materials.js';
 import { meshFile } from './mesh.js';
-import { groupNames, positive, regions, vector } from './values.js';
+import { groupNames, oneOrMore, positive, regions, vector } from './values.js';
 
 // docs/case.md describes every key in this folder, and a test holds the two together.
 
@@ -37,6 +37,7 @@ const solver = table({
 
 const common = {
   version: z.literal(1),
+  include: oneOrMore(z.string()).optional(),
   materials: z.record(z.string(), material).default({}),
   time,
   solver: solver.prefault({}),
@@ -60,10 +61,18 @@ export const cellCase = table({
   ...common,
   cell: table({
     material: z.string(),
-    field,
+    field: field.optional(),
+    flux: field.optional(),
   }),
 });
 
+/** What a study takes from a file of materials, or from a case, whose other tables it needs none of. */
+export const materialFile = table({
+  ...deviceCase.partial({ time: true, mesh: true, regions: true, coils: true }).shape,
+  cell: cellCase.shape.cell.optional(),
+});
+
+export type MaterialFile = z.output<typeof materialFile>;
 export type DeviceCase = z.output<typeof deviceCase>;
 export type CellCase = z.output<typeof cellCase>;
 export type Case = DeviceCase | CellCase;

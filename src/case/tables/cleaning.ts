@@ -4,7 +4,7 @@ import { smoothed, type Samples } from '../../drives/smoothing.js';
 import { counted, figure } from '../../output/figures.js';
 import type { Clock, Timing } from './timing.js';
 
-type Unit = 'A' | 'V' | 'A/m';
+type Unit = 'A' | 'V' | 'A/m' | 'T';
 
 /** The columns of a table, without what the measurement added. */
 export interface Cleaned extends Pick<Timing, 'notes' | 'warnings'> {

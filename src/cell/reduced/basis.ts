@@ -1,12 +1,16 @@
+import type { MaterialRegion } from '../../fem/operators.js';
 import { fromRows, matrix, rowOf, rowsOf, transpose, type DenseKernels, type Matrix } from '../../linalg/dense.js';
 import { decompose } from '../../linalg/pod.js';
 import type { SparseMatrix } from '../../linalg/sparse.js';
 import type { FieldAlgebra } from './field-algebra.js';
+import type { MaterialStep } from './candidates.js';
 
 /** One step of a full cell: its unknowns before and after. */
 export interface Snapshot {
   readonly before: Float64Array;
   readonly after: Float64Array;
+  /** By region whose law has memory, since the unknowns do not tell that. */
+  readonly recorded?: ReadonlyMap<MaterialRegion, MaterialStep>;
   /** 1 for a step of ordinary size, and less for one so small that it is mostly solver error. */
   readonly weight: number;
 }

@@ -1,6 +1,6 @@
-import type { Powers } from '../../fem/operators.js';
+import type { Losses } from '../../fem/operators.js';
 import { levelsOf, type Integrator } from '../../fem/step/stride.js';
-import { emptyUpscale, interleave, separate, type LocalCells, type Downscale, type Upscale } from '../cell-set.js';
+import { emptyUpscale, interleave, separate, withoutHeat, type LocalCells, type Downscale, type Upscale } from '../cell-set.js';
 import type { ModalCell } from '../model.js';
 
 /** What a time step does to each mode, and the tangent that follows. */
@@ -79,8 +79,8 @@ export class ModalCells implements LocalCells {
     );
   }
 
-  accept(): Promise<Powers> {
+  accept(): Promise<Losses> {
     [this.now, ...this.levels] = [...this.levels, this.now];
-    return Promise.resolve(this.last);
+    return Promise.resolve(withoutHeat(this.last));
   }
 }

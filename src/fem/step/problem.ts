@@ -1,8 +1,10 @@
 import { lanesOf, type Lanes } from '../../linalg/kernels.js';
 import type { LinearSolver, LinearSystem } from '../../linalg/solver.js';
-import { computeFlux, joulePower, type Powers } from '../operators.js';
+import type { Heat, Term } from '../medium.js';
+import { joulePower, type Powers } from '../operators.js';
 import type { Coupling } from './coupling.js';
 import { History } from './history.js';
+import { Media } from './media.js';
 import { Ports } from './ports.js';
 import { strideOf, type Integrator, type Stride } from './stride.js';
 import { Tangent } from './tangent.js';
@@ -16,6 +18,7 @@ import type { Workspace } from './workspace.js';
 export class Problem {
   readonly x: Float64Array;
   readonly history: History;
+  readonly media: Media;
   readonly ports: Ports;
   readonly tangent: Tangent;
   /** The relative error that the coupling reported last. */
@@ -42,8 +45,9 @@ export class Problem {
     const { kernels, operators } = workspace;
     [this.x, this.flux] = [kernels.allocate(operators.size), kernels.allocate(operators.size)];
     this.history = new History(kernels, operators.size, operators.free, integrator);
+    this.media = new Media(kernels, operators.total);
     this.ports = new Ports(workspace);
-    this.tangent = new Tangent(workspace, solver, this.ports, coupling);
+    this.tangent = new Tangent(workspace, solver, this.media, this.ports, coupling);
     [this.one, this.minusOne] = [lanesOf(kernels.width, 1), lanesOf(kernels.width, -1)];
     this.energy = this.peakEnergy = lanesOf(kernels.width, 0);
   }
@@ -82,7 +86,7 @@ export class Problem {
   async evaluate(accuracy: number): Promise<void> {
     const { kernels, operators, change, deficit } = this.workspace;
     const { x, flux, history, stride, one, minusOne } = this;
-    computeFlux(kernels, operators.total, x, flux);
+    this.media.flux(operators.total, x, stride.dt, flux);
     if (this.coupling) this.couplingError = await this.coupling.addFlux(x, flux, accuracy);
     kernels.combine(change, one, flux, minusOne, history.flux);
     const before = kernels.dot(operators.size, history.x, change);
@@ -120,10 +124,12 @@ export class Problem {
     };
   }
 
-  accept(): void {
+  /** Gives the heat of each nonlinear term. */
+  accept(): Map<Term, Heat | undefined> {
     this.history.accept(this);
     this.pending = false;
     // It fades, so that the jump to a bias does not loosen the test on the ripple that follows.
     this.peakEnergy = this.scale().map((energy) => 0.95 * energy);
+    return this.media.accept(this.x, this.stride.dt);
   }
 }

@@ -1,6 +1,7 @@
 import type { Lanes } from '../../linalg/kernels.js';
 import type { LinearSolver, LinearSystem } from '../../linalg/solver.js';
 import type { Coupling } from './coupling.js';
+import type { Media } from './media.js';
 import type { Ports } from './ports.js';
 import type { Workspace } from './workspace.js';
 
@@ -14,6 +15,7 @@ export class Tangent {
   constructor(
     private readonly workspace: Workspace,
     private readonly solver: LinearSolver,
+    private readonly media: Media,
     private readonly ports: Ports,
     private readonly coupling?: Coupling,
   ) {
@@ -67,7 +69,8 @@ export class Tangent {
     const { kernels, K, deficit, correction, scratch } = workspace;
     const unchanged = this.constant && last?.tau === tau && kernels.width === 1;
     if (!unchanged) {
-      workspace.assemble(tau, x);
+      workspace.assemble(tau);
+      this.media.addTangent(x, K);
       await this.coupling?.addTangent(x, K);
       if (this.constant) solver.expire();
     }

@@ -42,11 +42,10 @@ export class Workspace {
     return new LinearSolver(this.solverSpace, this.nextFactor());
   }
 
-  /** K = M + τ C + ∫ (∂b/∂h) u·v at the field x. */
-  assemble(tau: number, x: Float64Array): void {
+  /** Starts the tangent with its linear part: K = M + τ C. */
+  assemble(tau: number): void {
     const { kernels, operators, K } = this;
     if (this.linear?.tau !== tau) this.linear = { tau, values: operators.linearPart(tau) };
     kernels.broadcast(K, this.linear.values);
-    for (const integrate of operators.total.nonlinear) integrate(kernels, x, { K });
   }
 }

@@ -30,27 +30,25 @@ INLINE void add_tile(const int high, pair *K, size_t size, size_t i, size_t j, c
   }
 }
 
-// K += Σ vᵀ (μ I + γ n nᵀ) v over `span` points with the shape functions v. `shapes` is work space.
-INLINE void add_tangent(const int dim, pair *K, size_t size, size_t span, const double *v, Two *shapes, const lane *mu,
-                        const lane *gamma, const lane *n) {
+// K += Σ vᵀ T v over `span` points with the shape functions v. `shapes` is work space.
+INLINE void add_tangent(const int dim, pair *K, size_t size, size_t span, const double *v, Two *shapes, lane T[][6]) {
   const size_t count = (span + 1) / 2, length = dim * size;
-  pair mus[SPAN / 2], gammas[SPAN / 2], ns[SPAN / 2][3];
+  pair Ts[SPAN / 2][6];
   for (size_t p = 0; p < count; p++) {
     const double *first = v + 2 * p * length, *second = 2 * p + 1 < span ? first + length : first;
     for (size_t k = 0; k < length; k++) shapes[p * length + k].at[0] = first[k], shapes[p * length + k].at[1] = second[k];
-    mus[p] = interleaved(mu[2 * p], mu[2 * p + 1]), gammas[p] = interleaved(gamma[2 * p], gamma[2 * p + 1]);
-    UNROLL for (int a = 0; a < dim; a++) ns[p][a] = interleaved(n[2 * p * dim + a], n[(2 * p + 1) * dim + a]);
+    UNROLL for (int n = 0; n < dim * (dim + 1) / 2; n++) Ts[p][n] = interleaved(T[2 * p][n], T[2 * p + 1][n]);
   }
   for (size_t j = 0; j < size; j += LOW) {
     pair weighted[SPAN / 2 * 3 * LOW];
     for (size_t p = 0; p < count; p++)
       UNROLL for (size_t q = 0; q < LOW; q++) {
         const Two *shape = shapes + p * length + (j + q < size ? j + q : j);
-        pair along = {0};
-        UNROLL for (int a = 0; a < dim; a++) along += in_every_lane(shape[a * size]) * ns[p][a];
-        along *= gammas[p];
-        UNROLL for (int a = 0; a < dim; a++)
-          weighted[(p * dim + a) * LOW + q] = in_every_lane(shape[a * size]) * mus[p] + along * ns[p][a];
+        UNROLL for (int a = 0; a < dim; a++) {
+          pair sum = {0};
+          UNROLL for (int c = 0; c < dim; c++) sum += in_every_lane(shape[c * size]) * Ts[p][TENSOR(a, c)];
+          weighted[(p * dim + a) * LOW + q] = sum;
+        }
       }
     size_t i = j;
     for (; i + HIGH <= size; i += HIGH) add_tile(HIGH, K, size, i, j, shapes, weighted, count * dim);
@@ -59,12 +57,17 @@ INLINE void add_tangent(const int dim, pair *K, size_t size, size_t span, const 
   }
 }
 
+// What to do at the points: evaluate the law, write h for a law with memory, or take what that law gave.
+enum { EVALUATE, SAMPLE, SPREAD };
+
 INLINE void integrate_points(const int dim, const Argument *in) {
-  const size_t count = in[1].length, size = in[6].length / WIDTH;
+  const size_t count = in[1].length, size = in[2].length / dim / (count ? count : 1);
   const double *weights = in[1].data;
   const Law law = law_of(in + 3, in + 4, in + 5);
   const lane *restrict x = in[6].data;
-  lane *restrict flux = in[7].data, *restrict K = in[8].data;
+  lane *restrict flux = in[7].data, *restrict K = in[8].data, *restrict values = in[10].data;
+  const int task = !values ? EVALUATE : x ? SAMPLE : SPREAD;
+  const size_t stride = in[10].length / (K ? TENSOR(dim, 0) : dim) / WIDTH;
   // Work space: the tangent's sums, and then SPAN / 2 × dim × size shape functions.
   pair *sums = in[9].data;
   const size_t entries = K ? size * (size + 1) / 2 : 0;
@@ -75,30 +78,34 @@ INLINE void integrate_points(const int dim, const Argument *in) {
   for (size_t first = 0; first < count; first += SPAN) {
     const size_t span = count - first < SPAN ? count - first : SPAN;
     const double *shapes = (const double *)in[2].data + first * dim * size;
-    lane direction[SPAN * 3], mu[SPAN], gamma[SPAN];
+    lane T[SPAN][6];
     for (size_t group = 0; group < span; group += GROUP) {
       // Points past the end repeat the last, with no weight.
       const double *row[GROUP];
       UNROLL for (size_t p = 0; p < GROUP; p++) row[p] = shapes + (group + p < span ? group + p : span - 1) * dim * size;
-      lane field[GROUP][3];
+      lane field[GROUP][3], square[GROUP], mu[GROUP] = {0}, gamma[GROUP] = {0};
       UNROLL for (int p = 0; p < GROUP; p++) UNROLL for (int a = 0; a < dim; a++) field[p][a] = ZERO;
-      for (size_t i = 0; i < size; i++)
+      for (size_t i = 0; x && i < size; i++)
         UNROLL for (int p = 0; p < GROUP; p++) UNROLL for (int a = 0; a < dim; a++) field[p][a] += row[p][a * size + i] * x[i];
-      lane square[GROUP];
+      if (task == SAMPLE) {
+        UNROLL for (int p = 0; p < GROUP; p++) UNROLL for (int a = 0; a < dim; a++)
+          values[a * stride + first + group + p] = group + p < span ? field[p][a] : ZERO;
+        continue;
+      }
       UNROLL for (size_t p = 0; p < GROUP; p++) {
         square[p] = ZERO + 1e-200;
         UNROLL for (int a = 0; a < dim; a++) square[p] += field[p][a] * field[p][a];
       }
-      respond(&law, GROUP, square, mu + group, gamma + group);
+      if (task == EVALUATE) respond(&law, GROUP, square, mu, gamma);
       UNROLL for (size_t p = 0; p < GROUP; p++) {
-        const double weight = group + p < span ? weights[first + group + p] : 0;
-        mu[group + p] *= scale * weight;
-        if (K) {
-          lane strength;
-          const lane inverse = inverse_root(square[p], &strength);
-          gamma[group + p] *= scale * weight * square[p];
-          UNROLL for (int a = 0; a < dim; a++) direction[(group + p) * dim + a] = inverse * field[p][a];
-        } else UNROLL for (int a = 0; a < dim; a++) field[p][a] *= mu[group + p];
+        const double weight = group + p < span ? scale * weights[first + group + p] : 0;
+        const size_t point = first + group + p;
+        UNROLL for (int a = 0; a < dim; a++) {
+          if (!K) field[p][a] = weight * (task == SPREAD ? values[a * stride + point] : mu[p] * field[p][a]);
+          else UNROLL for (int c = 0; c <= a; c++)
+            T[group + p][TENSOR(a, c)] = weight * (task == SPREAD ? values[TENSOR(a, c) * stride + point]
+                                                                : gamma[p] * field[p][a] * field[p][c] + (a == c ? mu[p] : ZERO));
+        }
       }
       for (size_t i = 0; flux && i < size; i++) {
         lane sum = flux[i];
@@ -107,7 +114,7 @@ INLINE void integrate_points(const int dim, const Argument *in) {
       }
     }
 
-    if (K) add_tangent(dim, sums, size, span, shapes, (Two *)(sums + entries), mu, gamma, direction);
+    if (K) add_tangent(dim, sums, size, span, shapes, (Two *)(sums + entries), T);
   }
   for (size_t p = 0; p < entries; p++) {
     lane sum;

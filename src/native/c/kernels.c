@@ -9,6 +9,11 @@
 #include "elements.h"
 #include "products.h"
 #include "solves.h"
+#ifndef SCALAR
+#include "masks.h"
+
+#include "hysteresis.h"
+#endif
 
 const Kernel TABLE[] = {
     {"dot", dot},
@@ -22,9 +27,13 @@ const Kernel TABLE[] = {
     {"solveShared", solve_shared},
     {"integrate", integrate},
     {"integrateCubature", integrate_cubature},
+    {"sample", sample},
+    {"spread", spread},
 #ifdef SCALAR
     {"products", products},
     {"cholesky", cholesky},
+#else
+    {"hysteresis", hysteresis},
 #endif
     {NULL, NULL},
 };

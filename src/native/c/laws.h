@@ -1,7 +1,10 @@
 // A law at one point: b = (μ0 + χ) h and ∂b/∂h = (μ0 + χ) I + γ h hᵀ. See src/materials/law.ts and curve.ts.
 
+// The row of an entry of a symmetric tensor.
+#define TENSOR(a, c) ((a) > (c) ? (a) * ((a) + 1) / 2 + (c) : (c) * ((c) + 1) / 2 + (a))
+
 typedef struct {
-  double chi, k;
+  double chi, nu, k;
   const double *curve;  // NULL for the Fröhlich–Kennelly law
   double first, last;   // the curve's first and last knot
 } Law;
@@ -9,7 +12,7 @@ typedef struct {
 enum { FRACTION = 52 - 6 };  // the bits of h within a piece
 
 INLINE Law law_of(const Argument *chi, const Argument *saturation, const Argument *curve) {
-  Law law = {chi->number, chi->number / saturation->number, curve->length ? curve->data : NULL, 0, 0};
+  Law law = {chi->number, 1 / chi->number, chi->number / saturation->number, curve->length ? curve->data : NULL, 0, 0};
   if (law.curve) law.first = law.curve[0], law.last = __builtin_ldexp(law.first, (curve->length / 4 - 2) / 64);
   return law;
 }
@@ -40,6 +43,31 @@ INLINE void load_pieces(const double *pieces, const volatile uint64_t *offset, l
 #endif
 }
 
+// The offset in bytes of the piece that holds a strength, which becomes the distance from that piece's knot.
+INLINE bits locate(const Law *law, lane *strength) {
+  union {
+    lane value;
+    bits pattern;
+  } knot = {clamp(*strength, law->first, law->last)}, first = {ZERO + law->first};
+  knot.pattern &= -((uint64_t)1 << FRACTION);
+  *strength -= knot.value;
+  return (knot.pattern - first.pattern) >> (FRACTION - 5);
+}
+
+// ν = s/J(s) = 1/χ at the strength s, and its slope.
+INLINE void reluctance(const Law *law, lane s, lane *nu, lane *slope) {
+  if (!law->curve) {
+    *slope = ZERO + law->k * law->nu, *nu = law->nu + *slope * s;
+    return;
+  }
+  lane t = s = clamp(s, law->first, 1e300), c[4];
+  volatile bits offset = locate(law, &t);
+  load_pieces(law->curve + 4, (const volatile uint64_t *)&offset, c);
+  const lane inverse = 1 / (c[0] + t * (c[1] + t * (c[2] + t * c[3])));
+  *nu = s * inverse;
+  *slope = (1 - *nu * (c[1] + t * (2 * c[2] + 3 * t * c[3]))) * inverse;
+}
+
 // At so many points, from square = |h|², which is above zero. Each stage takes all points, so that their delays overlap.
 INLINE void respond(const Law *law, const int count, const lane *square, lane *chi, lane *gamma) {
   if (!law->curve) {
@@ -56,13 +84,7 @@ INLINE void respond(const Law *law, const int count, const lane *square, lane *c
   volatile bits offset[4];
   UNROLL for (int q = 0; q < count; q++) {
     inverse[q] = inverse_root(clamp(square[q], law->first * law->first, 1e300), t + q);
-    union {
-      lane value;
-      bits pattern;
-    } knot = {clamp(t[q], law->first, law->last)}, first = {ZERO + law->first};
-    knot.pattern &= -((uint64_t)1 << FRACTION);
-    offset[q] = (knot.pattern - first.pattern) >> (FRACTION - 5);
-    t[q] -= knot.value;
+    offset[q] = locate(law, t + q);
   }
   UNROLL for (int q = 0; q < count; q++) {
     lane c[4];

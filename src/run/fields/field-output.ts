@@ -3,7 +3,7 @@ import { spaceOfCell } from '../../cell/model.js';
 import { extend, loopOf, type Trace } from './loop.js';
 import { mapsOf } from './maps.js';
 import type { Model } from '../../macro/model.js';
-import type { Frame } from '../../macro/simulation.js';
+import { cellLosses, type Frame } from '../../macro/simulation.js';
 import type { Step } from '../../macro/time-loop.js';
 import { orientedElements } from '../../mesh/mesh.js';
 import { writeMaps, type FieldMap } from '../../output/maps.js';
@@ -23,14 +23,19 @@ export type Peaks = Partial<Record<'energy' | 'loss', Peak>> & { readonly trace?
 
 function gridOf(scene: Scene, frame: Frame, time: number): Grid {
   const { mesh, region } = scene;
-  const { b, h, j, loss } = scene.fields(frame);
+  const { b, h, j, loss, hysteresis, excess } = scene.fields(frame);
+  const parts = (frame.heat ?? frame.readouts) && {
+    eddy_loss_density: loss.map((total, e) => Math.max(0, total - hysteresis[e] - excess[e])),
+    hysteresis_loss_density: hysteresis,
+    excess_loss_density: excess,
+  };
   const points = mesh.points.map((x) => x * mesh.unit);
   return {
     dim: mesh.dim,
     points,
     elements: orientedElements(mesh),
     time,
-    data: { b, h, j, loss_density: loss, region },
+    data: { b, h, j, loss_density: loss, ...parts, region },
   };
 }
 
@@ -70,13 +75,21 @@ export class FieldOutput {
       return !held || frame[name] > held[name] || (time - held.time) * model.time.frequency > 1 - 1e-9;
     });
     if (beaten.length === 0) return;
-    const hottest = frame.joule.reduce((best, loss, k) => (loss > frame.joule[best] ? k : best), 0);
+    const losses = cellLosses(frame);
+    const hottest = losses.reduce((best, loss, k) => (loss > losses[best] ? k : best), 0);
     const number = model.watched.at(0) ?? hottest;
     const cell =
       beaten.includes('loss') && views.cells.length > 0
         ? { number, state: await views.source.stateOf(number) }
         : undefined;
-    const peak = { ...frame, x: frame.x.slice(), H: frame.H.slice(), time, cell };
+    const peak = {
+      ...frame,
+      x: frame.x.slice(),
+      H: frame.H.slice(),
+      readouts: frame.readouts?.map((readout) => readout.slice()),
+      time,
+      cell,
+    };
     this.peaks = { ...this.peaks, ...Object.fromEntries(beaten.map((name) => [name, peak])) };
   }
 

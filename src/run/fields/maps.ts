@@ -3,10 +3,9 @@ import { boundingBox, measureOf, rangeOf } from '../../mesh/mesh.js';
 import { slice, type Window } from '../../mesh/slice.js';
 import { AXIS_VECTORS, sizeAt } from '../../mesh/vector.js';
 import { levelOf, OUTLINE, type FieldMap } from '../../output/maps.js';
-import type { Scene } from './scene.js';
-import type { Frame } from '../../macro/simulation.js';
+import type { Scene, Sources } from './scene.js';
 
-type Snapshot = Pick<Frame, 'x' | 'B' | 'joule'> & { readonly time: number };
+type Snapshot = Sources & { readonly time: number };
 
 /** Along the longer side. */
 const PIXELS = 400;

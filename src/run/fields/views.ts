@@ -1,3 +1,5 @@
+import { remembers } from '../../cell/model.js';
+import { memoriesIn } from '../../cell/state.js';
 import { cellsOf, type Composite } from '../../macro/model.js';
 import type { Frame } from '../../macro/simulation.js';
 import type { DistributedCells } from '../../ranks/distributed-cells.js';
@@ -34,7 +36,11 @@ export class Views {
 
   /** Undefined if the basis of the cell's modes is lost. */
   inside(cell: number, state: Float64Array, frame: Frame): View | undefined {
-    const [scene, x] = [this.scenes.get(this.cells[cell]), this.models.unknownsOf(this.cells[cell], state)];
-    return scene && x && [scene, { ...frame, x }];
+    const composite = this.cells[cell];
+    const [scene, x] = [this.scenes.get(composite), this.models.unknownsOf(composite, state)];
+    // A reduced cell remembers only at its few points.
+    const { model, settings } = this.models.current(composite);
+    const readouts = 'mesh' in model && remembers(model) ? memoriesIn(state, model, settings) : undefined;
+    return scene && x && [scene, { ...frame, x, heat: undefined, readouts }];
   }
 }

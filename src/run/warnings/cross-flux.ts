@@ -1,7 +1,7 @@
 import { spaceOfCell } from '../../cell/model.js';
 import { extentOf, measureOf, signedMeasure } from '../../mesh/mesh.js';
 import { meshOf, type Composite, type Model } from '../../macro/model.js';
-import type { Frame } from '../../macro/simulation.js';
+import { cellLosses, type Frame } from '../../macro/simulation.js';
 
 /** A laminated region: its cells from `first` on, with their volumes. */
 interface Stack {
@@ -66,14 +66,15 @@ export class CrossFlux {
     };
   }
 
-  add({ B, joule }: Frame, dt: number): void {
+  add(frame: Frame, dt: number): void {
+    const [B, losses] = [frame.B, cellLosses(frame)];
     const { crossing, energies } = this.state;
     this.stacks.forEach(({ first, volumes, normal, factor }, s) => {
       volumes.forEach((volume, k) => {
         const cell = first + k;
         const now = normal.reduce((sum, n, a) => sum + n * B[cell * normal.length + a], 0);
         energies[s][0] += (volume * factor * (now - crossing[cell]) ** 2) / dt;
-        energies[s][1] += volume * joule[cell] * dt;
+        energies[s][1] += volume * losses[cell] * dt;
         crossing[cell] = now;
       });
     });
