@@ -1,7 +1,7 @@
 // The cache of compiled addons. A file is named KIND-VARIANT.node: the hash in KIND covers all that decides what the
 // addon computes, and VARIANT the compiler and the libraries that it was built with.
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { constants } from 'node:os';
 import { dirname, join } from 'node:path';

@@ -12,6 +12,7 @@ import {
 } from '@grpc/grpc-js';
 import { timerDelay } from '../duration.js';
 import { InputError } from '../errors.js';
+import { loadBackend } from '../fem/backend.js';
 import {
   safeEndpoint,
   authorizationOf,
@@ -96,6 +97,10 @@ export async function serveOverGrpc(options: WorkerOptions): Promise<void> {
   const authority = tlsCa === undefined ? undefined : readPem(tlsCa, '--tls-ca');
   const { host } = await safeEndpoint(options, authority !== undefined, '--tls-ca');
   const security = authority ? tlsTo(host, authority) : { trust: credentials.createInsecure() };
+
+  // The BLAS must load here: a thread's environment is a copy, which libraries do not see.
+  const { kernels } = (await loadBackend('auto')).missing;
+  if (kernels) options.onNotice?.(`The C kernels cannot be built (${kernels}), so this worker is slow.`);
 
   const deadline = Date.now() + 1000 * patience;
   for (let told = false; ; told = true) {

@@ -36,7 +36,8 @@ export function detectLaunch(env: NodeJS.ProcessEnv = process.env): Launch | und
   if (env.PMI_PORT && env.PMI_ID) return launch(env.PMI_ID, undefined, 'mpich', env.MPI_LOCALNRANKS);
   const tasks = env.SLURM_STEP_NUM_TASKS;
   if (!env.MPI_LOCALNRANKS && isSoleProgram(env)) return undefined;
-  if (env.PMI_SIZE && !(env.PMI_SIZE === '1' && tasks)) return launch(env.PMI_RANK, env.PMI_SIZE, 'mpich');
+  const isPmix = !env.MPI_LOCALNRANKS && env.SLURM_MPI_TYPE?.startsWith('pmix') && env.PMIX_RANK;
+  if (env.PMI_SIZE && !isPmix && !(env.PMI_SIZE === '1' && tasks)) return launch(env.PMI_RANK, env.PMI_SIZE, 'mpich');
   if (tasks === '1') return undefined;
 
   // Cray's mpiexec and aprun.

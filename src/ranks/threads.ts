@@ -1,4 +1,4 @@
-import { SHARE_ENV, Worker } from 'node:worker_threads';
+import { Worker } from 'node:worker_threads';
 import { messageOf } from '../errors.js';
 import { entryPoint } from '../paths.js';
 import type { Link, Transport } from './transport.js';
@@ -30,13 +30,7 @@ export class ThreadLink implements Link {
   private start(): Worker {
     const fail = (reason: string): void =>
       this.reject?.((this.death ??= new Error(`rank ${this.rank} stopped: ${reason}`)));
-    // A lone thread is the first to load the BLAS, which sees its settings only in the process's own environment.
-    const options = {
-      execArgv: [],
-      workerData: { alone: this.alone },
-      env: this.alone ? SHARE_ENV : undefined,
-    } as const;
-    return new Worker(entryPoint('ranks', 'thread-main.js'), options)
+    return new Worker(entryPoint('ranks', 'thread-main.js'), { execArgv: [], workerData: { alone: this.alone } })
       .on('error', (error) => fail(messageOf(error)))
       .on('exit', (code) => fail(`its thread ended with status ${code}`));
   }

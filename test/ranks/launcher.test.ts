@@ -15,6 +15,10 @@ test('each launcher gives the rank, and the compilers of its family', (t) => {
   const cray = { CRAY_MPICH_DIR: '/opt/cray/pe/mpich', CRAYPE_VERSION: '2.7.30' };
   for (const [env, launch] of [
     [
+      { SLURM_STEP_NUM_TASKS: '2', SLURM_MPI_TYPE: 'pmix', PMIX_RANK: '1', PMI_SIZE: '4', PMI_RANK: '0' },
+      { rank: 1, size: 2, compilers: openmpi },
+    ],
+    [
       { SLURM_STEP_NUM_TASKS: '4', PMIX_RANK: '2' },
       { rank: 2, size: 4, compilers: openmpi },
     ],
