@@ -7,11 +7,14 @@ import { InputError } from '../src/errors.js';
 import { replaceFile, toJson } from '../src/output/disk.js';
 import { readRecord } from '../src/output/result-folder.js';
 import { PLAN_FILE, planIn, readCampaign, storedPlan, type Plan } from './campaign-plan.js';
-import { megabytesPerCpu, prepareCase, prepareSite } from './prepare.js';
-import { assertSlurm, enqueue, isQueued, jobOf, stateOf, waitFor, type JobState } from './queue.js';
+import { assertSlurm } from './clients.js';
+import { nameOf, waitFor, type Job } from './job-state.js';
+import { prepareCase, prepareSite } from './prepare.js';
+import { COLLECT_SCRIPT, enqueue, jobOf, queuedJob, RUN_SCRIPT, stateOf, type JobState } from './queue.js';
+import { partitionNodes, resources } from './resources.js';
 import { collectScript, runScript } from './script.js';
 import { loadSite } from './site.js';
-import { claimFolder, SCRIPT, type SubmitOptions } from './submit.js';
+import { claimFolder, type SubmitOptions } from './submit.js';
 
 export interface CampaignOptions extends Pick<SubmitOptions, 'set' | 'wait' | 'dryRun' | 'onNotice'> {
   readonly out: string;
@@ -24,6 +27,8 @@ export interface CampaignRun {
   /** Within the campaign's folder. */
   readonly folder: string;
   readonly job?: string;
+  /** The job's, if it was sent with --clusters. */
+  readonly cluster?: string;
   readonly state: JobState;
 }
 
@@ -31,7 +36,9 @@ export interface CampaignRun {
 export async function campaignStatus(out: string): Promise<CampaignRun[]> {
   const runs: CampaignRun[] = [];
   for (const { ranks, folder } of planIn(out).runs) {
-    runs.push({ ranks, folder, job: jobOf(join(out, folder)), state: await stateOf(join(out, folder)) });
+    const job = await jobOf(join(out, folder));
+    const where = job?.cluster ? { cluster: job.cluster } : {};
+    runs.push({ ranks, folder, job: job?.id, ...where, state: await stateOf(join(out, folder)) });
   }
   return runs;
 }
@@ -70,7 +77,7 @@ export async function submitCampaign(file: string, options: CampaignOptions): Pr
   const { out, dryRun = false, onNotice = () => undefined } = options;
   const { plan, site: named, time } = readCampaign(file, options.set ?? {});
   const profile = options.site === undefined ? loadSite(named, file) : loadSite(options.site);
-  if (!dryRun) assertSlurm();
+  if (!dryRun) assertSlurm(onNotice);
   await assertSameStudy(plan, out);
 
   const reports = new Map<string, CaseReport>();
@@ -87,29 +94,51 @@ export async function submitCampaign(file: string, options: CampaignOptions): Pr
   }
   const base = await prepareSite(profile, dryRun, onNotice);
   const site = { ...base, time: time ?? base.time, options: [...base.options, ...base.campaign_options] };
+  const nodes = dryRun ? [] : await partitionNodes(site);
   const scripts = due.map((run) =>
     runScript({
       ...run,
       name: `${plan.name}-${run.ranks}`,
       file: plan.case,
       site,
-      megabytesPerCpu: megabytesPerCpu(site, run.report, run.ranks),
+      resources: resources(site, run.ranks, run.report.memory_bytes, nodes),
     }),
   );
   if (dryRun) return scripts;
 
+  const queued = new Map<string, Job>();
+  for (const folder of [...plan.runs.map((run) => join(out, run.folder)), out]) {
+    const job = await queuedJob(folder);
+    if (job) queued.set(folder, job);
+  }
+  // Of several clusters, all jobs go to the first one's: timings must compare, and a dependency cannot cross over.
+  const cluster = (): string | undefined => [...queued.values()].at(-1)?.cluster;
   mkdirSync(out, { recursive: true });
   replaceFile(join(out, PLAN_FILE), toJson(plan));
   for (const [k, run] of due.entries()) {
+    if (queued.has(run.out)) continue;
     // A timing must be of one whole run, so a failed one starts again.
     claimFolder(run.out, { force: true }, run.report);
-    onNotice(`Submitted job ${await enqueue(run.out, SCRIPT, scripts[k])} for ${run.folder}.`);
+    const job = await enqueue(run.out, { site, name: RUN_SCRIPT, script: scripts[k], cluster: cluster() });
+    queued.set(run.out, job);
+    onNotice(`Submitted job ${nameOf(job)} for ${run.folder}.`);
   }
-  const queued = [];
-  for (const job of plan.runs.map(({ folder }) => jobOf(join(out, folder))))
-    if (job !== undefined && (await isQueued(job))) queued.push(job);
-  const collector = await enqueue(out, 'collect.sbatch', collectScript(base, `${plan.name}-collect`, out), queued);
-  onNotice(`Submitted ${due.length} of ${plan.runs.length} runs. Job ${collector} will collect them in ${out}.`);
+  // A collector that is still queued will do, if it was queued after every run.
+  const ours = [...queued.values()].filter((job) => job.cluster === cluster());
+  const earlier = queued.get(out);
+  const collector =
+    earlier && due.length === 0 && ours.every(({ id }) => Number(id) <= Number(earlier.id))
+      ? earlier
+      : await enqueue(out, {
+          site: base,
+          name: COLLECT_SCRIPT,
+          script: collectScript(base, `${plan.name}-collect`, out),
+          cluster: cluster(),
+          after: ours,
+        });
+  onNotice(
+    `Submitted ${due.length} of ${plan.runs.length} runs. Job ${nameOf(collector)} will collect them in ${out}.`,
+  );
   if (options.wait) await waitFor(collector);
   return scripts;
 }

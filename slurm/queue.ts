@@ -1,97 +1,120 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { $, sleep, which, type ProcessOutput } from 'zx';
-import { InputError } from '../src/errors.js';
+import { during } from '../src/activity.js';
 import { replaceFile, toJson } from '../src/output/disk.js';
 import { readRecord } from '../src/output/result-folder.js';
-import { LOG, quote } from './script.js';
+import { clusterFlag, hasSlurm, query, shell, submitEnvironment } from './clients.js';
+import { FORGOTTEN, hasEnded, slurmState, type Job } from './job-state.js';
+import { clustersOf } from './options.js';
+import { LOG } from './script.js';
+import type { Site } from './site.js';
 
-/** zx, with plain bash and our quoting whatever the user's shell. */
-export const shell = $({ shell: 'bash', prefix: '', postfix: '', quote, quiet: true, nothrow: true });
+// A folder has one job at a time, and remembers it.
 
 export type JobState = 'complete' | 'pending' | 'failed' | 'timeout';
 
+export const [RUN_SCRIPT, COLLECT_SCRIPT] = ['job.sbatch', 'collect.sbatch'];
 const JOB_FILE = 'job.json';
-const ENDED = /^(BOOT_FAIL|CANCELLED|COMPLETED|DEADLINE|FAILED|NODE_FAIL|OUT_OF_MEMORY|PREEMPTED|TIMEOUT)/;
 
-export function assertSlurm(): void {
-  if (which.sync('sbatch', { nothrow: true })) return;
-  throw new InputError(
-    'sbatch is not installed here. Submit from a login node of the cluster, or see the script with --dry-run.',
-  );
-}
-
-function outputOf(result: ProcessOutput, what: string): string {
-  if (result.exitCode !== 0) throw new Error(`${what} failed: ${result.stderr.trim()}`);
-  return result.stdout.trim();
-}
+/** It lies in a folder from the call of sbatch to its answer. A controller may take a job and fail to say so. */
+const UNANSWERED = 'job.unanswered';
 
 /** SLURM expands % anywhere in the path of a log, unless the path has a backslash, which it takes as an escape. */
 const literal = (path: string): string =>
   path.includes('\\') ? path.replaceAll('\\', '\\\\') : path.replaceAll('%', '%%');
 
-/** Writes a script into a folder and queues it from there. Returns the job's number. */
-export async function enqueue(
-  folder: string,
-  name: string,
-  script: string,
-  after: readonly string[] = [],
-): Promise<string> {
+interface Order {
+  readonly site: Site;
+  /** The script's file name. */
+  readonly name: string;
+  readonly script: string;
+  /** In place of the profile's choice. */
+  readonly cluster?: string;
+  /** Jobs of that cluster that must end first. */
+  readonly after?: readonly Job[];
+}
+
+/** Writes a script into a folder and queues it from there. */
+export async function enqueue(folder: string, { site, name, script, cluster, after = [] }: Order): Promise<Job> {
   replaceFile(join(folder, name), script);
-  const dependency = after.length > 0 ? [`--dependency=afterany:${after.join(':')}`] : [];
-  const answer = outputOf(
-    await shell({ cwd: folder })`sbatch --parsable --output=${literal(resolve(folder, LOG))} ${dependency} ${name}`,
-    `sbatch ${join(folder, name)}`,
+  replaceFile(join(folder, UNANSWERED), cluster ?? clustersOf(site) ?? '');
+  const options = [
+    `--output=${literal(resolve(folder, LOG))}`,
+    ...clusterFlag(cluster),
+    ...(after.length > 0 ? [`--dependency=afterany:${after.map(({ id }) => id).join(':')}`] : []),
+  ];
+  const { exitCode, stdout, stderr } = await during(
+    'Submitting the job',
+    async () => shell({ cwd: folder, env: submitEnvironment() })`sbatch --parsable ${options} ${name}`,
   );
-  const job = /^\d+/m.exec(answer)?.[0];
-  if (job === undefined) throw new Error(`sbatch gave no job number: ${answer}`);
-  replaceFile(join(folder, JOB_FILE), toJson({ version: 1, job }));
+  const answer = [...stdout.matchAll(/^(\d+)(?:;(\S+))?$/gm)].at(-1);
+  if (!answer)
+    throw new Error(
+      exitCode === 0
+        ? `sbatch gave no job number: ${stdout.trim()}`
+        : `sbatch ${join(folder, name)} failed: ${stderr.trim()}`,
+    );
+  const job = { id: answer[1], cluster: answer.at(2) };
+  replaceFile(join(folder, JOB_FILE), toJson({ version: 1, job: job.id, cluster: job.cluster }));
+  rmSync(join(folder, UNANSWERED), { force: true });
   return job;
 }
 
+/** Looks in the queue for a job that sbatch did not confirm, by the script that it runs. */
+async function findUnanswered(folder: string): Promise<Job | undefined> {
+  const clusters = readFileSync(join(folder, UNANSWERED), 'utf8');
+  const scripts = [RUN_SCRIPT, COLLECT_SCRIPT].map((name) => join(realpathSync(folder), name));
+  for (const named of clusters.split(',')) {
+    const words = ['--all', `--user=${process.getuid?.()}`, '--format=%A|%o'];
+    const { exitCode, stdout, stderr } = await query('squeue', named, words);
+    // The heading tells an empty queue from no answer.
+    if (exitCode !== 0 || !stdout.includes('JOBID|'))
+      throw new Error(`SLURM does not tell if it took a job for ${folder}. Try again later.\n${stderr.trim()}`);
+    let cluster = named || undefined;
+    for (const row of stdout.split('\n')) {
+      cluster = /^CLUSTER: (\S+)/.exec(row)?.[1] ?? cluster;
+      const [id] = row.split('|');
+      if (scripts.includes(row.slice(id.length + 1))) return { id, cluster };
+    }
+  }
+  return undefined;
+}
+
 /** The job that was last queued from a folder. */
-export function jobOf(folder: string): string | undefined {
+export async function jobOf(folder: string): Promise<Job | undefined> {
+  if (existsSync(join(folder, UNANSWERED)) && hasSlurm()) {
+    const found = await during('Looking for the job in the queue', () => findUnanswered(folder));
+    if (found) return found;
+  }
   const file = join(folder, JOB_FILE);
-  return existsSync(file) ? (JSON.parse(readFileSync(file, 'utf8')) as { job: string }).job : undefined;
+  if (!existsSync(file)) return undefined;
+  const { job, cluster } = JSON.parse(readFileSync(file, 'utf8')) as { job: string; cluster?: string };
+  return { id: job, cluster };
 }
 
-/** SLURM's word for a job's state. Empty once SLURM has forgotten it, or where there is no SLURM. */
-async function slurmState(job: string): Promise<string> {
-  const result = await shell`squeue --noheader --states=all --jobs=${job} --format=%T`;
-  return result.exitCode === 127 || /Invalid job id/i.test(result.stderr) ? '' : outputOf(result, 'squeue');
+/** A folder's job, if it has not ended. */
+export async function queuedJob(folder: string): Promise<Job | undefined> {
+  const job = await jobOf(folder);
+  return job && !hasEnded(await slurmState(job)) ? job : undefined;
 }
 
-export async function isQueued(job: string | undefined): Promise<boolean> {
-  const state = job === undefined ? '' : await slurmState(job);
-  return state !== '' && !ENDED.test(state);
-}
+const isComplete = (folder: string): boolean => readRecord(folder)?.status === 'complete';
 
-/** A job that timed out has exit code 0, and SLURM forgets it within minutes; its log remembers. */
-export async function stateOf(folder: string): Promise<JobState> {
-  const isComplete = (): boolean => readRecord(folder)?.status === 'complete';
-  const job = jobOf(folder);
-  if (isComplete()) return 'complete';
-  if (job === undefined) return 'failed';
-  const state = await slurmState(job);
-  if (state !== '' && !ENDED.test(state)) return 'pending';
-  if (isComplete()) return 'complete';
+/** Of a job that has ended. One that timed out has exit code 0, and SLURM forgets it within minutes; its log remembers. */
+export function outcomeOf(folder: string, { id }: Job, state: string): JobState {
+  if (isComplete(folder)) return 'complete';
   const log = join(folder, LOG);
   const timedOut =
-    state === ''
-      ? existsSync(log) && new RegExp(`JOB ${job} ON .* DUE TO TIME LIMIT`).test(readFileSync(log, 'utf8'))
+    state === FORGOTTEN
+      ? existsSync(log) && new RegExp(`JOB ${id} ON .* DUE TO TIME LIMIT`).test(readFileSync(log, 'utf8'))
       : /TIMEOUT|DEADLINE/.test(state);
   return timedOut ? 'timeout' : 'failed';
 }
 
-/** Polls ever more slowly, to spare the controller, and outlasts its short outages. */
-export async function waitFor(job: string): Promise<void> {
-  for (let pause = 300, failures = 0; ; pause = Math.min(1.05 * pause, 30_000)) {
-    try {
-      if (!(await isQueued(job))) return;
-      failures = 0;
-    } catch (error) {
-      if (++failures > 10) throw error;
-    }
-    await sleep(pause);
-  }
+export async function stateOf(folder: string): Promise<JobState> {
+  if (isComplete(folder)) return 'complete';
+  const job = await jobOf(folder);
+  if (!job) return 'failed';
+  const state = await slurmState(job);
+  return hasEnded(state) ? outcomeOf(folder, job, state) : 'pending';
 }

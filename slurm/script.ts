@@ -1,43 +1,12 @@
 import { resolve } from 'node:path';
-import { stringify } from 'smol-toml';
 import { parseDuration } from '../src/duration.js';
 import type { Overrides } from '../src/case/overrides.js';
-import { cacheFolder, entryPoint } from '../src/paths.js';
+import { environment, shellFlags } from './environment.js';
+import { setsMemory, type Resources } from './resources.js';
 import type { Site } from './site.js';
+import { line, mesoflux, quote, setFlags } from './words.js';
 
-/** One word of a shell command, whatever it holds. */
-export function quote(word: string): string {
-  return /^[\w%+,./:=@-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-}
-
-export const line = (words: readonly string[]): string => words.map(quote).join(' ');
-
-export const mesoflux = (...words: string[]): string[] => [process.execPath, entryPoint('cli', 'main.js'), ...words];
-
-function inlineToml(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(inlineToml).join(', ')}]`;
-  if (typeof value !== 'object' || value === null) return stringify({ v: value }).trim().replace(/^v = /, '');
-  return `{${Object.entries(value)
-    .map(([key, part]) => `${JSON.stringify(key)} = ${inlineToml(part)}`)
-    .join(', ')}}`;
-}
-
-export const setFlags = (set: Overrides): string[] =>
-  Object.entries(set).flatMap(([key, value]) => ['--set', `${key}=${inlineToml(value)}`]);
-
-/** The environment of a job, and of the preparations for it. */
-export function environment({ modules, setup, mpicc }: Site): string[] {
-  return [
-    ...modules.map((name) => `module load ${quote(name)} || exit 1`),
-    ...setup,
-    'export OPENBLAS_NUM_THREADS=1 OMP_NUM_THREADS=1',
-    `export MESOFLUX_CACHE=${quote(resolve(cacheFolder()))}`,
-    ...(mpicc ? [`export MESOFLUX_MPICC=${quote(mpicc)}`] : []),
-  ];
-}
-
-/** A login shell has the module command. */
-export const shellFlags = ({ modules }: Site): string[] => (modules.length > 0 ? ['-l'] : []);
+export { line, mesoflux, setFlags };
 
 /** The log lies in the folder that the job is submitted from: a directive cannot quote every path. */
 function header(site: Site, name: string, options: readonly string[]): string[] {
@@ -58,7 +27,7 @@ export interface RunJob {
   readonly out: string;
   readonly set: Overrides;
   readonly ranks: number;
-  readonly megabytesPerCpu: number;
+  readonly resources: Resources;
   /** With its launcher settled. */
   readonly site: Site & { readonly launcher: readonly string[] };
 }
@@ -66,13 +35,31 @@ export interface RunJob {
 /** Every job of a folder appends to it. */
 export const LOG = 'slurm.log';
 
-export function runScript({ name, file, out, set, ranks, megabytesPerCpu, site }: RunJob): string {
+/** SLURM keeps to --ntasks-per-node only where it divides the tasks. Otherwise it may pack a node, or add a rank. */
+function spread(ranks: number, together: number): string {
+  if (together >= ranks) return '';
+  return `
+# Each node has memory for ${together} ranks. Hold mpirun and srun to that.
+left=${ranks} later=$SLURM_JOB_NUM_NODES counts=
+for entry in \${SLURM_JOB_CPUS_PER_NODE//,/ }; do
+  IFS='(x)' read -r cpus _ times <<<"$entry"
+  for ((node = 0; node < \${times:-1}; node++)); do
+    ((later--, here = cpus < ${together} ? cpus : ${together}, here = here < left - later ? here : left - later, left -= here))
+    counts+=,$here
+  done
+done
+export SLURM_TASKS_PER_NODE=\${counts#,} SLURM_NTASKS=${ranks} SLURM_NPROCS=${ranks}
+export SLURM_DISTRIBUTION=\${SLURM_DISTRIBUTION:-block,NoPack}
+unset SLURM_NTASKS_PER_NODE
+`;
+}
+
+export function runScript({ name, file, out, set, ranks, resources, site }: RunJob): string {
   const lead = Math.ceil(Math.min(site.signal_lead, parseDuration(site.time, 'time') / 4));
   const options = [
     `--ntasks=${ranks}`,
-    ...(site.cpus_per_node ? [`--nodes=${Math.ceil(ranks / site.cpus_per_node)}`] : []),
     '--cpus-per-task=1',
-    `--mem-per-cpu=${megabytesPerCpu}M`,
+    ...resources.options,
     `--time=${site.time}`,
     `--signal=B:USR1@${lead}`,
     '--requeue',
@@ -85,7 +72,7 @@ warned=
 trap 'warned=1' USR1
 
 ${environment(site).join('\n')}
-
+${spread(ranks, resources.together)}
 case=${quote(resolve(file))}
 out=${quote(resolve(out))}
 limit=\${warned:+--max-wall=0.1s} warned=
@@ -104,17 +91,28 @@ while wait "$launcher"; status=$?; kill -0 "$launcher" 2>/dev/null; do :; done
 # Launchers do not all pass on exit status 75, so ask the run's record. With 138 the signal ended a launcher that
 # was still starting. A cancelled job is not requeued.
 stopped() { grep -qs '^  "status": "stopped"' "$out/run.json" && [ "$out/run.json" -nt "$0" ]; }
-if { stopped || [ "$status" = 138 ]; } &&
-  [ "$(squeue -h -j "$SLURM_JOB_ID" -o %T)" = RUNNING ] && [ "\${SLURM_RESTART_COUNT:-0}" -lt ${site.max_requeues} ]; then
-  trap '' TERM
-  scontrol requeue "$SLURM_JOB_ID" && scontrol update JobId="$SLURM_JOB_ID" StartTime=now
+if { stopped || [ "$status" = 138 ]; } && [ "\${SLURM_RESTART_COUNT:-0}" -lt ${site.max_requeues} ]; then
+  unset SLURM_CLUSTERS
+  # A busy controller may give no answer at first.
+  for pause in 1 2 4 8 15 30 30 30 0; do
+    case $(scontrol --all show job "$SLURM_JOB_ID") in
+      *JobState=RUNNING*)
+        trap '' TERM
+        answer=$(scontrol requeue "$SLURM_JOB_ID" 2>&1) && { scontrol update JobId="$SLURM_JOB_ID" StartTime=now; break; }
+        echo "$answer" >&2
+        [[ ! $answer =~ denied|disabled ]] || break ;;
+      *JobState=*) break ;;
+    esac
+    sleep "$pause"
+  done
 fi
 exit "$status"
 `;
 }
 
 export function collectScript(site: Site, name: string, folder: string): string {
-  const options = ['--ntasks=1', '--mem-per-cpu=1000M', '--time=0:10:00', ...site.options];
+  const memory = setsMemory(site) ? [] : [site.memory_per_cpu ? '--mem-per-cpu=1000M' : '--mem=1000M'];
+  const options = ['--ntasks=1', ...memory, '--time=0:10:00', ...site.options];
   const collect = line(mesoflux('campaign', 'collect', resolve(folder)));
   return [...header(site, name, options), '', ...environment(site), collect, ''].join('\n');
 }

@@ -33,7 +33,7 @@ const schema = table({
   campaign_options: sbatchOptions.default(['--exclusive']),
 });
 
-export type Site = z.output<typeof schema>;
+export type Site = z.output<typeof schema> & { readonly file: string };
 
 /** A profile that ships with mesoflux, by name; or a file, relative to `referrer` if that names it. */
 export function loadSite(site: string, referrer?: string): Site {
@@ -48,5 +48,5 @@ export function loadSite(site: string, referrer?: string): Site {
     : referrer
       ? pathFrom({ file: referrer }, site)
       : site;
-  return validate(schema, readToml(file, referrer && `${referrer}: site`), file);
+  return { ...validate(schema, readToml(file, referrer && `${referrer}: site`), file), file };
 }

@@ -8,8 +8,11 @@ import { validate } from '../src/case/validation.js';
 import { InputError } from '../src/errors.js';
 import type { RunRecord } from '../src/output/record.js';
 import { assertNoResults, readRecord, ResultFolder } from '../src/output/result-folder.js';
-import { megabytesPerCpu, prepareCase, prepareSite } from './prepare.js';
-import { assertSlurm, enqueue, isQueued, jobOf, stateOf, waitFor, type JobState } from './queue.js';
+import { assertSlurm, clusterFlag } from './clients.js';
+import { nameOf, waitFor, type Job } from './job-state.js';
+import { prepareCase, prepareSite } from './prepare.js';
+import { enqueue, outcomeOf, queuedJob, RUN_SCRIPT, type JobState } from './queue.js';
+import { partitionNodes, resources } from './resources.js';
 import { LOG, runScript } from './script.js';
 import { loadSite, timeLimit } from './site.js';
 
@@ -32,10 +35,15 @@ export interface Submission {
   readonly script: string;
   readonly out: string;
   /** None in a dry run. */
-  readonly job?: { readonly id: string; readonly log: string; readonly state: JobState; readonly record?: RunRecord };
+  readonly job?: Job & { readonly log: string; readonly state: JobState; readonly record?: RunRecord };
 }
 
-export const SCRIPT = 'job.sbatch';
+async function assertNotQueued(out: string): Promise<void> {
+  const job = await queuedJob(out);
+  if (!job) return;
+  const cancel = ['scancel', ...clusterFlag(job.cluster)].join(' ');
+  throw new InputError(`job ${nameOf(job)} is still queued for ${out}. Wait for it, or ${cancel} it.`);
+}
 
 /** Settles now what becomes of a folder's results. The job itself only ever resumes, so a requeue cannot wipe them. */
 export function claimFolder(out: string, intent: Intent, { identity, steps }: CaseReport): void {
@@ -54,9 +62,8 @@ export async function submit(file: string, options: SubmitOptions): Promise<Subm
   const profile = loadSite(options.site);
   if (options.time !== undefined) profile.time = validate(timeLimit, options.time, '--time');
   if (!dryRun) {
-    assertSlurm();
-    if (await isQueued(jobOf(out)))
-      throw new InputError(`job ${jobOf(out)} is still queued for ${out}. Wait for it, or scancel it.`);
+    assertSlurm(onNotice);
+    await assertNotQueued(out);
     if (!options.force && !options.resume) assertNoResults(out);
   }
   const report = await prepareCase(profile, resolve(file), set, dryRun);
@@ -68,24 +75,25 @@ export async function submit(file: string, options: SubmitOptions): Promise<Subm
     set,
     ranks,
     site,
-    megabytesPerCpu: megabytesPerCpu(site, report, ranks),
+    resources: resources(site, ranks, report.memory_bytes, dryRun ? [] : await partitionNodes(site)),
   });
   if (dryRun) return { script, out };
 
+  // Preparing may have taken minutes.
+  await assertNotQueued(out);
   claimFolder(out, options, report);
   const earlier = readRecord(out);
-  const id = await enqueue(out, SCRIPT, script);
+  const job = await enqueue(out, { site, name: RUN_SCRIPT, script });
   const log = join(out, LOG);
-  onNotice(`Submitted job ${id} on ${ranks} ranks. Its log is ${log}.`);
-  if (!options.wait) return { script, out, job: { id, log, state: 'pending' } };
-  await waitFor(id);
+  onNotice(`Submitted job ${nameOf(job)} on ${ranks} ranks. Its log is ${log}.`);
+  if (!options.wait) return { script, out, job: { ...job, log, state: 'pending' } };
+  const state = outcomeOf(out, job, await waitFor(job));
   // A job that dies at its start leaves the record of the run before it.
   const record = readRecord(out);
   const stale = isDeepStrictEqual(record, earlier) && !(record?.status === 'complete' && record.steps === report.steps);
-  const state = await stateOf(out);
   return {
     script,
     out,
-    job: stale ? { id, log, state: state === 'timeout' ? state : 'failed' } : { id, log, state, record },
+    job: stale ? { ...job, log, state: state === 'timeout' ? state : 'failed' } : { ...job, log, state, record },
   };
 }

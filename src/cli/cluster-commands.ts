@@ -95,10 +95,10 @@ export function addClusterCommands(program: Command): void {
     .description('say which runs are complete, pending, failed or timed out')
     .argument('<dir>', "the campaign's folder")
     .action(async (out: string) => {
-      const rows = (await campaignStatus(out)).map(({ folder, ranks, job = '', state }) => [
+      const rows = (await campaignStatus(out)).map(({ folder, ranks, job = '', cluster, state }) => [
         folder,
         String(ranks),
-        job,
+        cluster ? `${job};${cluster}` : job,
         state,
       ]);
       process.stdout.write(aligned([['run', 'ranks', 'job', 'state'], ...rows]));

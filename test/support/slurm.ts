@@ -15,11 +15,12 @@ const runner =
     : given(false, 'root, for a private SLURM', test.serial);
 
 /** A test with a private SLURM. No client runs without it: one with no SLURM_CONF would search the network. */
-export function withSlurm(title, body) {
+export function withSlurm(title, body, { nodes = 1, select = 'CR_Core' } = {}) {
   runner(title, async (t) => {
     const folder = mkdtempSync(join(tmpdir(), 'mesoflux-slurm-'));
     chmodSync(folder, 0o755);
-    const env = { ...process.env, LOCAL_SLURM_PORT: String(17000 + 2 * (process.pid % 5000)) };
+    const port = nodes === 1 ? 17000 + 2 * (process.pid % 5000) : 9000 + 8 * (process.pid % 900);
+    const env = { ...process.env, LOCAL_SLURM_PORT: port, LOCAL_SLURM_NODES: nodes, LOCAL_SLURM_SELECT: select };
     execFileSync(LOCAL_SLURM, ['start', folder], { env, stdio: ['ignore', 'ignore', 'inherit'] });
     Object.assign(process.env, MPI_ENV, { SLURM_CONF: join(folder, 'slurm.conf') });
     try {
