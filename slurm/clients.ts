@@ -46,5 +46,7 @@ export const clusterFlag = (cluster: string | undefined): string[] => (cluster ?
 export async function query(command: string, cluster: string | undefined, words: string[]): Promise<ProcessOutput> {
   const env = submitEnvironment();
   delete env.SLURM_CLUSTERS;
-  return shell({ env, timeout: '30s' })`${command} ${clusterFlag(cluster)} ${words}`;
+  // Inside a job its own cluster needs no flag, and so no accounting database, which a compute node may not reach.
+  const flag = cluster === process.env.SLURM_CLUSTER_NAME ? [] : clusterFlag(cluster);
+  return shell({ env, timeout: '30s' })`${command} ${flag} ${words}`;
 }

@@ -18,6 +18,7 @@ const JOB_FILE = 'job.json';
 
 /** It lies in a folder from the call of sbatch to its answer. A controller may take a job and fail to say so. */
 const UNANSWERED = 'job.unanswered';
+const LOST = /timed out|Zero Bytes|Connection reset|Unexpected message|receive failure/i;
 
 /** SLURM expands % anywhere in the path of a log, unless the path has a backslash, which it takes as an escape. */
 const literal = (path: string): string =>
@@ -48,6 +49,8 @@ export async function enqueue(folder: string, { site, name, script, cluster, aft
     async () => shell({ cwd: folder, env: submitEnvironment() })`sbatch --parsable ${options} ${name}`,
   );
   const answer = [...stdout.matchAll(/^(\d+)(?:;(\S+))?$/gm)].at(-1);
+  const refused = Boolean(exitCode) && !LOST.test(stderr);
+  if (refused) rmSync(join(folder, UNANSWERED), { force: true });
   if (!answer)
     throw new Error(
       exitCode === 0
@@ -69,7 +72,9 @@ async function findUnanswered(folder: string): Promise<Job | undefined> {
     const { exitCode, stdout, stderr } = await query('squeue', named, words);
     // The heading tells an empty queue from no answer.
     if (exitCode !== 0 || !stdout.includes('JOBID|'))
-      throw new Error(`SLURM does not tell if it took a job for ${folder}. Try again later.\n${stderr.trim()}`);
+      throw new Error(
+        `SLURM does not tell if it took a job for ${folder}. Try again later, or delete ${UNANSWERED} there if it did not.\n${stderr.trim()}`,
+      );
     let cluster = named || undefined;
     for (const row of stdout.split('\n')) {
       cluster = /^CLUSTER: (\S+)/.exec(row)?.[1] ?? cluster;

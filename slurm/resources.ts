@@ -32,9 +32,12 @@ export async function partitionNodes(site: Site): Promise<ComputeNode[]> {
 export const setsMemory = (site: Site): boolean =>
   ['mem', 'mem-per-cpu', 'mem-per-gpu'].some((name) => optionOf(site, name) !== undefined);
 
+/** Cells are balanced by their cost, so ranks with cheap ones come to hold more than their share. */
+const UNEVEN = 1.5;
+
 /** The most that so many of a run's ranks need together, whichever they are. */
 function megabytesFor(together: number, ranks: number, need: MemoryEstimate): number {
-  const share = Math.min(1, together / Math.max(1, ranks - 1));
+  const share = Math.min(1, (UNEVEN * together) / Math.max(1, ranks - 1));
   return 100 * Math.ceil((need.rank_0 + together * need.each_rank + share * need.all_cells) / 2 ** 20 / 100);
 }
 

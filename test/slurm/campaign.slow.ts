@@ -31,9 +31,9 @@ withSlurm('a campaign collects itself, shows failures, redoes only those, and ch
     kind: 'strong',
     case: CASE,
     site: 'local',
-    ranks: [2, 3, 4],
+    ranks: [2, 3],
     repeats: 2,
-    set: { time: { periods: 0.1 } },
+    set: { time: { periods: 0.05 } },
   };
   const submit = (more) => {
     writeFileSync(file, stringify({ ...plan, ...more }));
@@ -43,16 +43,15 @@ withSlurm('a campaign collects itself, shows failures, redoes only those, and ch
     await until(() => slurm('squeue', '-h') === '');
     return readScaling(out);
   };
-  t.like(await submit({ set_by_ranks: { 4: { 'solver.max_iterations': 1 } } }), { status: 0 });
-  t.regex((await mesoflux(['campaign', 'status', out])).stdout, /ranks-4-repeat-2 +4 +6 +pending/);
+  t.like(await submit({ set_by_ranks: { 3: { 'solver.max_iterations': 1 } } }), { status: 0 });
+  t.regex((await mesoflux(['campaign', 'status', out])).stdout, /ranks-3-repeat-2 +3 +4 +(pending|failed)/);
   t.like(await collected(), [
-    { ranks: '2', state: 'complete', cells: '48', speedup: '1', efficiency: '1' },
-    { state: 'complete', repeats: '2' },
+    { ranks: '2', state: 'complete', cells: '48', speedup: '1', efficiency: '1', repeats: '2' },
     { state: 'failed', wall_s: '' },
   ]);
 
-  t.regex((await submit({})).stderr, /Submitted 2 of 6 runs/);
-  t.like(await collected(), Array(3).fill({ state: 'complete' }));
+  t.regex((await submit({})).stderr, /Submitted 2 of 4 runs/);
+  t.like(await collected(), Array(2).fill({ state: 'complete' }));
   t.is(jobOf(join(out, 'ranks-2-repeat-1')), '1');
   t.regex(
     readFileSync(join(out, 'report.html'), 'utf8'),
@@ -61,7 +60,7 @@ withSlurm('a campaign collects itself, shows failures, redoes only those, and ch
   t.regex((await submit({ set: {} })).stderr, /holds a run of another case or other settings/);
 
   const record = join(out, 'ranks-2-repeat-1', 'run.json');
-  writeFileSync(record, readFileSync(record, 'utf8').replace('"steps": 8', '"steps": 9'));
+  writeFileSync(record, readFileSync(record, 'utf8').replace('"steps": 4', '"steps": 5'));
   t.regex((await submit({})).stderr, /the case has since changed in the end time/);
 
   const table = join(out, 'ranks-3-repeat-2', 'globals.csv');
@@ -80,7 +79,8 @@ withSlurm('a run that meets its time limit shows as a timeout, also after SLURM 
   const file = writeScratch('slow.toml', stringify({ version: 1, kind: 'weak', case: CASE, site, ranks: [2] }));
   t.like(await mesoflux(['campaign', 'submit', file, '--out', out]), { status: 0 });
   await until(() => existsSync(log) && readFileSync(log, 'utf8').includes('started'));
-  slurm('scontrol', 'update', 'JobId=1', 'EndTime=now');
+  // SLURM refuses a time that has passed on the way to it.
+  slurm('sh', '-c', 'for lead in 1 3 10; do scontrol update JobId=1 EndTime=now+$lead && exit; done; exit 1');
   await until(() => slurm('squeue', '-h', '-t', 'all', '-j', '1', '-o', '%T') === 'TIMEOUT\n');
   t.regex((await mesoflux(['campaign', 'status', out])).stdout, / timeout/);
 

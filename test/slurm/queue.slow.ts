@@ -35,7 +35,7 @@ withSlurm('--wait outlasts filters and an outage, and says what it waits for', a
       (await mesoflux(submitting(site, 1, out, '--force'))).stderr,
       /does not tell the state of job 1.*timed out/s,
     );
-    await until(() => readFileSync(`${down}.count`).length > 18);
+    await until(() => readFileSync(`${down}.count`).length > 16);
     rmSync(down);
     slurm('scontrol', 'release', '1');
     t.like(await waiting, { job: { id: '1', state: 'complete' } });

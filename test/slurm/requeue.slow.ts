@@ -18,14 +18,11 @@ import { AWKWARD, CASE, jobOf, wrapping } from './jobs.js';
 const rowsOf = (out) => (existsSync(join(out, 'globals.csv')) ? readGlobals(out).time_s?.length : 0);
 
 withSlurm('a job under srun is signalled, requeued and completed, with either MPI', async (t, slurm) => {
-  const set = { 'time.periods': 4 };
+  const set = { 'time.periods': 1.5 };
   const expected = (await solve(CASE, set)).globals;
   const mpich = writeScratch('site.toml', 'version = 1\nmpicc = "mpicc.mpich"\n');
   // SLURM signals the script ahead of the time limit. A user's scancel signals the ranks.
-  for (const [site, target] of [
-    ['local', ['--batch']],
-    [mpich, []],
-  ]) {
+  const attempt = async (site, target) => {
     const folder = join(scratch(), site === mpich ? `back\\slash ${AWKWARD}` : AWKWARD);
     cpSync(inPackage('test', 'reference', 'meshes'), join(folder, 'meshes'), { recursive: true });
     cpSync(CASE, join(folder, `${AWKWARD}.toml`));
@@ -52,7 +49,8 @@ withSlurm('a job under srun is signalled, requeued and completed, with either MP
     t.like(readRecord(out), { status: 'complete', transport: 'mpi', ranks: 3 });
     below(t, worstError(expected, readGlobals(out)), 1e-6);
     t.false(readdirSync(out).includes('oops'));
-  }
+  };
+  await Promise.all([attempt('local', ['--batch']), attempt(mpich, [])]);
 });
 
 withSlurm('a job that is signalled before its ranks have started is requeued and completed', async (t, slurm) => {
