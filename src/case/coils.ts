@@ -1,17 +1,16 @@
-import { sectionAt, type Section } from '../fem/space/currents.js';
-import { cannotClose, type CoilPath } from '../fem/space/device-space.js';
+import { during } from '../activity.js';
+import type { CoilPath } from '../fem/space/device-space.js';
 import { conductorsOf } from '../fem/operators.js';
-import { planeWinding, solidWinding, type Winding } from '../fem/space/winding.js';
+import { planeWinding, type Winding } from '../fem/space/winding.js';
 import type { Libraries } from '../linalg/factor.js';
 import type { Coil, DeviceRegion } from '../macro/model.js';
 import { constant } from '../drives/waveform.js';
-import { elementAt } from '../mesh/locate.js';
-import { elementCount, measureOf, nodesOf, placeOf } from '../mesh/mesh.js';
-import { piecesOf } from '../mesh/topology.js';
+import { elementCount } from '../mesh/mesh.js';
 import { refuse, type Context } from './context.js';
 import { loadDrive, type Clock } from './drives.js';
 import { findGroup, type LoadedMesh } from './regions.js';
 import type { CoilEntry } from './schema/coils.js';
+import { SolidCoil, type Surroundings } from './solid-coil.js';
 
 /** What drives a coil. A load is a resistance in series with no voltage. */
 export function circuitOf(
@@ -31,88 +30,79 @@ export function circuitOf(
   return { drive: constant(0), seriesResistance: load === 'open' ? undefined : load };
 }
 
+/** The elements of a coil's groups, by the key that lists them. */
+type Groups = Readonly<Record<'go' | 'return' | 'region', number[][]>>;
+
 /** Finds where the current of each coil flows. */
 export class CoilPaths {
   /** Element → the key that names it. */
   readonly users = new Map<number, string>();
-  private readonly conducts: Uint8Array;
+  /** [element]: 1 where eddy currents flow, which is not in stranded coils. */
+  readonly conducts: Uint8Array;
+  private readonly groups = new Map<CoilEntry, Groups>();
+  private readonly surroundings: Surroundings;
 
   constructor(
     private readonly context: Context,
     private readonly loaded: LoadedMesh,
     regions: readonly DeviceRegion[],
-    private readonly fixedFacets: ReadonlySet<number>,
-    private readonly libraries: Libraries,
+    coils: Readonly<Record<string, CoilEntry>>,
+    fixedFacets: ReadonlySet<number>,
+    libraries: Libraries,
   ) {
-    this.conducts = conductorsOf(elementCount(loaded.mesh), regions);
+    const conducts = (this.conducts = conductorsOf(elementCount(loaded.mesh), regions));
+    for (const [name, coil] of Object.entries(coils)) this.groups.set(coil, this.groupsOf(`coils.${name}`, coil));
+    for (const [{ kind }, groups] of this.groups)
+      if (kind === 'stranded') for (const e of Object.values(groups).flat(2)) conducts[e] = 0;
+    this.surroundings = { context, libraries, topology: loaded.topology, regions, conducts, fixedFacets };
   }
 
   of(key: string, coil: CoilEntry): CoilPath {
-    const { context, loaded, fixedFacets } = this;
-    const { mesh, topology } = loaded;
-    const label = `${context.file}: ${key}`;
+    const label = `${this.context.file}: ${key}`;
+    const { go = [], return: back = [], region = [] } = this.groups.get(coil) ?? {};
+    const { through, direction } = coil;
+    if (through && direction) {
+      return during(`Finding the path of ${key}`, () => {
+        const solid = new SolidCoil(this.surroundings, key, region.flat(), through, direction);
+        return coil.kind === 'massive'
+          ? { label, ...solid.massive(coil.insulated) }
+          : { label, turns: coil.turns, winding: solid.stranded() };
+      });
+    }
+    const sides = [go, back];
+    if (coil.kind === 'massive')
+      return { label, bars: sides.flatMap((groups, k) => groups.map((elements) => ({ elements, sign: 1 - 2 * k }))) };
+    return {
+      label,
+      turns: coil.turns,
+      winding: planeWinding(
+        this.loaded.topology,
+        sides.map((groups, k) => ({ elements: groups.flat(), sign: 1 - 2 * k })),
+      ),
+    };
+  }
+
+  private groupsOf(key: string, coil: CoilEntry): Groups {
+    const { context } = this;
     const { go = [], return: back = [], region = [], through, direction } = coil;
-    const claim = (part: string, groups: string[]): number[][] =>
-      groups.map((name) => this.claim(`${key}.${part}`, name, coil));
-    if (mesh.dim === 2) {
+    if (this.loaded.mesh.dim === 2) {
       if (go.length + back.length === 0 || (coil.region ?? through ?? direction))
         refuse(
           context,
           key,
           'the mesh is 2D, so give "go" and "return", and none of "region", "through" and "direction".',
         );
-      const sides = [claim('go', go), claim('return', back)];
-      if (coil.kind === 'massive')
-        return { label, bars: sides.flatMap((groups, k) => groups.map((elements) => ({ elements, sign: 1 - 2 * k }))) };
-      return {
-        label,
-        turns: coil.turns,
-        winding: planeWinding(
-          topology,
-          sides.map((groups, k) => ({ elements: groups.flat(), sign: 1 - 2 * k })),
-        ),
-      };
-    }
-
-    if (region.length === 0 || !through || !direction || (coil.go ?? coil.return))
+      if (coil.kind === 'massive' && !coil.insulated)
+        refuse(context, `${key}.insulated`, 'in 2D a coil is always insulated. Put bars in contact into one group.');
+    } else if (region.length === 0 || !through || !direction || (coil.go ?? coil.return))
       refuse(
         context,
         key,
         'the mesh is 3D, so give "region", "through" and "direction", and neither "go" nor "return".',
       );
-    if (direction.every((component) => component === 0))
-      refuse(context, `${key}.direction`, 'is zero. Give the direction of the current at "through".');
-    const elements = claim('region', region).flat();
-    const seed = elementAt(mesh, elements, through);
-    if (seed === undefined)
-      refuse(
-        context,
-        `${key}.through`,
-        `(${through.join(', ')}) is not in the coil's region. Give a point inside it, in the mesh's unit.`,
-      );
-    const sectionWith = (isEnd: (facet: number) => boolean): Section | undefined =>
-      sectionAt(topology, isEnd, elements, seed, through, direction);
-    const isOpen = (facet: number): boolean => !fixedFacets.has(facet);
-    if (coil.kind === 'massive') {
-      const section = sectionWith(isOpen);
-      if (section) return { label, section };
-      throw cannotClose(label, 3);
-    }
-
-    const stray = piecesOf(topology, elements).find((piece) => !piece.includes(seed));
-    if (stray)
-      refuse(
-        context,
-        `${key}.region`,
-        `the piece at ${placeOf(mesh, nodesOf(mesh, stray[0]))} is not joined to the one at "through". Make it a coil of its own.`,
-      );
-    // Wires are insulated, so a loop has no ends even where it lies along a wall.
-    for (const isEnd of [() => false, isOpen]) {
-      const section = sectionWith(isEnd);
-      const winding = section?.length ? solidWinding(this.libraries, topology, isEnd, elements, section) : undefined;
-      if (winding) return { label, turns: coil.turns, winding: this.filling(key, winding) };
-    }
-    throw cannotClose(label, 3);
+    const claim = (part: string, names: string[]): number[][] =>
+      names.map((name) => this.claim(`${key}.${part}`, name, coil));
+    return { go: claim('go', go), return: claim('return', back), region: claim('region', region) };
   }
 
   private claim(key: string, name: string, { kind }: CoilEntry): number[] {
@@ -126,18 +116,6 @@ export class CoilPaths {
       users.set(e, key);
     }
     return elements;
-  }
-
-  /** Refuses a current that leaves much of its coil empty. */
-  private filling(key: string, winding: Winding): Winding {
-    const { mesh } = this.loaded;
-    const { idle = [], squares } = winding;
-    if (measureOf(mesh, idle) < 0.1 * measureOf(mesh, [...squares.keys()])) return winding;
-    return refuse(
-      this.context,
-      key,
-      `no current reaches its part at ${placeOf(mesh, nodesOf(mesh, idle[idle.length >> 1]))}. It has a dead end, or a side on a boundary with n·b = 0. Leave air between the two.`,
-    );
   }
 }
 

@@ -1,8 +1,7 @@
 import { deviceSpace } from '../fem/space/device-space.js';
-import { conductorsOf } from '../fem/operators.js';
 import type { Libraries } from '../linalg/factor.js';
 import type { DeviceModel, DeviceRegion } from '../macro/model.js';
-import { elementCount, placeOf } from '../mesh/mesh.js';
+import { placeOf } from '../mesh/mesh.js';
 import { circuitOf, CoilPaths, strand } from './coils.js';
 import { refuse, type Context } from './context.js';
 import { bandwidth, type Clock } from './drives.js';
@@ -64,15 +63,13 @@ export function loadDevice(
     refuse(context, 'regions', 'some cells are 2D and some 3D. Give all composites of a device one dimension.');
 
   const fixed = fixedFacets(context, loaded, entry.boundaries.normal_field);
-  const finder = new CoilPaths(context, loaded, regions, new Set(fixed), libraries);
+  const finder = new CoilPaths(context, loaded, regions, entry.coils, new Set(fixed), libraries);
   const wired = circuits.map((circuit) => ({ ...circuit, path: finder.of(`coils.${circuit.name}`, circuit.coil) }));
   const driven = wired.filter(({ seriesResistance }) => seriesResistance !== undefined);
   const ordered = [...driven, ...wired.filter((each) => !driven.includes(each))];
-  const conducts = conductorsOf(elementCount(mesh), regions);
-  for (const { path } of wired) for (const e of 'winding' in path ? path.winding.squares.keys() : []) conducts[e] = 0;
   const space = deviceSpace(
     topology,
-    conducts,
+    finder.conducts,
     fixed,
     ordered.map(({ path }) => path),
     driven.length,

@@ -20,16 +20,19 @@ const connection = {
 };
 export const coil = z.discriminatedUnion('kind', [
   table(
-    { kind: z.literal('massive').default('massive'), ...connection },
+    { kind: z.literal('massive').default('massive'), ...connection, insulated: z.boolean().default(true) },
     { turns: 'kind = "stranded"', resistance: 'kind = "stranded"' },
   ),
-  table({
-    kind: z.literal('stranded'),
-    ...connection,
-    turns: z.number().min(0.01).max(1e6),
-    resistance,
-    fill: positive.max(1).optional(),
-  }),
+  table(
+    {
+      kind: z.literal('stranded'),
+      ...connection,
+      turns: z.number().min(0.01).max(1e6),
+      resistance,
+      fill: positive.max(1).optional(),
+    },
+    { insulated: 'kind = "massive"' },
+  ),
 ]);
 
 export type CoilEntry = z.output<typeof coil>;

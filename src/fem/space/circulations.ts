@@ -1,5 +1,5 @@
 import { makeLists } from '../../linalg/sparse.js';
-import { LOCAL_EDGES, LOCAL_TRIANGLES, TRIANGLE_SIGNS } from '../../mesh/topology.js';
+import { edgesOfFacet, LOCAL_EDGES, LOCAL_TRIANGLES, TRIANGLE_SIGNS } from '../../mesh/topology.js';
 import { CONDUCTING, FIXED, treeGauge, type Domain, type Gauge } from './gauge.js';
 
 /** A linear form in the circulations of t: edge → coefficient. Keys beyond the edges stand for ports. */
@@ -17,8 +17,11 @@ const NOTHING: Form = new Map();
 /** A triangle (a facet in 3D, an element in 2D) → port → the circulation around it, for a unit current in that port. */
 export type Sources = ReadonlyMap<number, ReadonlyMap<number, number>>;
 
-/** The triangles of insulating elements, each once: as [triangle][3] edges, and by their numbers in the mesh. */
-function insulatingTriangles({ topology, conducts }: Domain): { triangles: Int32Array; numbers: Int32Array } {
+/** The triangles of insulating elements and insulated facets, each once: as [triangle][3] edges, and by their numbers in the mesh. */
+function insulatingTriangles({ topology, conducts, insulatedFacets = [] }: Domain): {
+  triangles: Int32Array;
+  numbers: Int32Array;
+} {
   const { mesh, elementEdges, elementFacets, facets } = topology;
   const local = LOCAL_TRIANGLES[mesh.dim];
   const seen = new Uint8Array(facets.count);
@@ -30,6 +33,10 @@ function insulatingTriangles({ topology, conducts }: Domain): { triangles: Int32
       numbers[length / 3] = mesh.dim === 3 ? elementFacets[4 * e + t] : e;
       for (const edge of local[t]) triangles[length++] = elementEdges[e * LOCAL_EDGES[mesh.dim].length + edge];
     }
+  }
+  for (const facet of insulatedFacets) {
+    numbers[length / 3] = facet;
+    for (const edge of edgesOfFacet(topology, facet)) triangles[length++] = edge;
   }
   return { triangles: triangles.subarray(0, length), numbers };
 }

@@ -13,8 +13,8 @@ export type CoilPath = { readonly label: string } &
   /** Massive, in 2D: regions in series, with +1 for a current along +z. */
   (
     | { readonly bars: readonly { elements: number[]; sign: number }[] }
-    /** Massive, in 3D. */
-    | { readonly section: Section }
+    /** Massive, in 3D. It is insulated from other conductors on the facets `coating`. */
+    | { readonly section: Section; readonly coating: readonly number[] }
     | { readonly winding: Winding; readonly turns: number }
   );
 
@@ -98,8 +98,9 @@ export function deviceSpace(
 ): Space {
   const { dim } = topology.mesh;
   const fixedEdges = fixedFacets.flatMap((facet) => edgesOfFacet(topology, facet));
+  const insulatedFacets = [...new Set(coils.flatMap((coil) => ('coating' in coil ? coil.coating : [])))];
   const circulations = new Circulations(
-    { topology, pairs: identity(topology), conducts, fixedEdges },
+    { topology, pairs: identity(topology), conducts, fixedEdges, insulatedFacets },
     sourcesOf(coils),
   );
   if (dim === 2) isolatePassive(circulations, coils, new Set(fixedFacets));

@@ -1,5 +1,5 @@
 import { makeLists } from '../../linalg/sparse.js';
-import { LOCAL_EDGES } from '../../mesh/topology.js';
+import { edgesOfFacet, LOCAL_EDGES } from '../../mesh/topology.js';
 import type { Identification } from '../../mesh/periodic.js';
 import type { Topology } from '../../mesh/topology.js';
 
@@ -11,6 +11,8 @@ export interface Domain {
   readonly conducts: Uint8Array;
   /** The edges where n × h = 0. */
   readonly fixedEdges: readonly number[];
+  /** 3D: the facets between two conductors that no current crosses. */
+  readonly insulatedFacets?: readonly number[];
 }
 
 /** An edge is of the first kind that applies. The tree prefers them in this order. */
@@ -27,12 +29,14 @@ export interface Gauge {
   readonly potentialCount: number;
 }
 
-function edgeKinds({ topology, pairs, conducts, fixedEdges }: Domain): Uint8Array {
+function edgeKinds({ topology, pairs, conducts, fixedEdges, insulatedFacets = [] }: Domain): Uint8Array {
   const perElement = LOCAL_EDGES[topology.mesh.dim].length;
   const kind = new Uint8Array(topology.edges.count).fill(CONDUCTING);
   for (let p = 0; p < topology.elementEdges.length; p++) {
     if (!conducts[Math.floor(p / perElement)]) kind[pairs.edge[topology.elementEdges[p]]] = INSULATING;
   }
+  for (const facet of insulatedFacets)
+    for (const edge of edgesOfFacet(topology, facet)) kind[pairs.edge[edge]] = INSULATING;
   for (const edge of fixedEdges) kind[pairs.edge[edge]] = FIXED;
   return kind;
 }
