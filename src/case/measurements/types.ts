@@ -21,6 +21,8 @@ export interface LossRow extends FluxPoint {
   readonly unit: 'W/m³' | 'W/kg';
   /** Half the last digit of the loss as it was written, in that unit. Zero for a formula. */
   readonly rounding: number;
+  /** The file, or the formula's key. */
+  readonly source?: string;
   /** Half the swing of H, in A/m, if it was measured. */
   readonly H?: number;
 }

@@ -225,8 +225,11 @@ function risingPoints(file: string, rows: Point[], mayLevel: boolean, notes: str
   return rising;
 }
 
-export function readCurve(file: string, entry: CurveEntry, referrer?: string): CurveTable {
-  const table = numbersOf(readLines(file, referrer), entry.decimal);
+export const readCurve = (file: string, entry: CurveEntry, referrer?: string): CurveTable =>
+  curveOf(numbersOf(readLines(file, referrer), entry.decimal), entry);
+
+export function curveOf(table: NumberTable, entry: CurveEntry): CurveTable {
+  const { file } = table;
   const { places, units, assumed, remarked, role: stated } = readingOf(table, entry);
   const [H, Y] = places.map((place, k) => table.column(place, units[k]));
   const rows = table.lines.map((line, n) => ({

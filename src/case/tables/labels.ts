@@ -22,7 +22,7 @@ function spiceUnit(label: string): Unit | undefined {
   return isUnit ? undefined : unitOf(isVoltage ? 'V' : 'A');
 }
 
-function labelOf(text: string): Label {
+export function labelOf(text: string): Label {
   const label = plain(text).replaceAll('"', '').trim();
   const spice = spiceUnit(label);
   if (spice) return { text, name: label, unit: spice };

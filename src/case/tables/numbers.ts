@@ -28,13 +28,13 @@ export interface NumberTable extends Omit<Rows, 'rows'> {
   readonly format: string;
 }
 
-const MOST_COLUMNS = 1000;
+export const MOST_COLUMNS = 1000;
 const NUMBER = /^[-+]?(\d+(\.\d*)?|\.\d+)([ed][-+]?\d+)?$/i;
 const grouped = (mark: string): RegExp =>
   new RegExp(String.raw`^[-+]?[1-9]\d{0,2}([${mark}]\d{3})+(?![\d${mark}])[.,]?\d*$`);
 
 /** The first separator that a row has parts the fields of all. Commas come last, since they may be decimal. */
-function splitRows(rows: readonly string[]): { separator: string; fields: string[][] } {
+export function splitRows(rows: readonly string[]): { separator: string; fields: string[][] } {
   const figures = rows.map(withoutSuffixes);
   const has = (pattern: RegExp): boolean => figures.some((row) => pattern.test(row.trim()));
   const by = (pattern: RegExp, trim = true): string[][] =>
@@ -70,7 +70,7 @@ function splitRows(rows: readonly string[]): { separator: string; fields: string
 }
 
 /** The decimal mark. The other mark may only group thousands. */
-function decimalMark(file: string, rows: readonly string[][], lines: readonly number[]): string {
+export function decimalMark(file: string, rows: readonly (readonly string[])[], lines: readonly number[]): string {
   const rowsWith = (test: (field: string) => boolean): number[] =>
     [...rows.keys()].filter((n) => rows[n].some((field) => test(field) && FIGURE.test(field)));
   const proofs = (mark: string): number => {
@@ -90,6 +90,16 @@ function decimalMark(file: string, rows: readonly string[][], lines: readonly nu
     lines[comma],
     `the comma in "${example}" may be decimal, or may group thousands. Set decimal = "," or decimal = ".".`,
   );
+}
+
+/** Reads figures with this decimal mark. Anything else is NaN. */
+export function numberReader(mark: string): (field?: string) => number {
+  const other = mark === '.' ? ',' : '.';
+  const thousands = grouped(other);
+  return (field = '') => {
+    const plain = (thousands.test(field) ? field.replaceAll(other, '') : field.replace(other, '?')).replace(mark, '.');
+    return NUMBER.test(plain) ? Number(plain.replace(/d/i, 'e')) : NaN;
+  };
 }
 
 /** A table has at least `least` columns of numbers. */
@@ -126,12 +136,7 @@ export function numbersOf(source: TextFile, decimal?: string, least: 1 | 2 = 2):
 
   const figures = fields.map((row) => row.map((field) => partSuffix(field).figure));
   const mark = decimal ?? decimalMark(file, figures, lines);
-  const other = mark === '.' ? ',' : '.';
-  const thousands = grouped(other);
-  const valueOf = (field = ''): number => {
-    const plain = (thousands.test(field) ? field.replaceAll(other, '') : field.replace(other, '?')).replace(mark, '.');
-    return NUMBER.test(plain) ? Number(plain.replace(/d/i, 'e')) : NaN;
-  };
+  const valueOf = numberReader(mark);
   const cells = (place: number): Cell[] => {
     // A unit may also have a column of its own, after its numbers.
     const isApart = fields.every(

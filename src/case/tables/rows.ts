@@ -43,7 +43,7 @@ export function readLines(file: string, referrer: string | undefined): TextFile 
   return { file, encoding, lines: lines.map((each, k) => ({ text: each, line: k + 1 })) };
 }
 
-const COMMENT = /^(#|\/\/|%|!|\*|;(?![\s;]*[-+.,]?\d|[^;]*;))/;
+export const COMMENT = /^(#|\/\/|%|!|\*|;(?![\s;]*[-+.,]?\d|[^;]*;))/;
 export const FIGURE = /^[-+]?[.,]?\d[\d.,'’\s]*([ed][-+]?\d+)?$/i;
 export const ONLY_FIGURES = /^["([{;,|\s]*[-+]?[.,]?\d(?:[-+\d.,;|'’"()[\]{}\s]|(?<=[\d.])[ed][-+]?\d)*$/i;
 const DATE = /^\d+([-./])\d+\1\d{2,4}$|^\d{4}-\d\d-\d\d/;
@@ -83,13 +83,13 @@ const SUFFIXED =
   /(?<=(?:^|[\s,;|"([])[-+]?[.,]?\d[\d.,]{0,40}(?:[eE][-+]?\d{1,3})?)[ \u00a0\u2009\u202f]?(\p{L}[\p{L}/·⁻¹²]{0,15})(?=$|[\s,;|")\]])/gu;
 
 /** Rewrites each unit or SPICE factor that follows a number, with the space before it. */
-function rewriteSuffixes(line: string, rewrite: (word: string) => string): string {
+export function rewriteSuffixes(line: string, rewrite: (word: string) => string): string {
   if (!/[^\d\s.,;eE+-]/.test(line)) return line;
   return line.replace(SUFFIXED, (all, word: string) => (suffixOf(word) ? rewrite(word) : all));
 }
 
 export const withoutSuffixes = (line: string): string => rewriteSuffixes(line, () => '');
-const withoutRemark = (line: string): string => line.replace(/((?<=[\d ])(#|\/\/)|\t#\s| [%!]).*/, '');
+export const withoutRemark = (line: string): string => line.replace(/((?<=[\d ])(#|\/\/)|\t#\s| [%!]).*/, '');
 const isBlank = (line: string): boolean => !/[\p{L}\d]/u.test(line);
 
 /** The index of the labels that plain rows follow, or 0. Above them, instruments write settings that only look like rows. */

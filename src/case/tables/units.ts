@@ -3,7 +3,7 @@ import { MU_0 } from '../../materials/law.js';
 export interface Unit {
   readonly name: string;
   /** The SI unit that it converts to. */
-  readonly base: 'A/m' | 'T' | 's' | 'A' | 'V' | 'Hz';
+  readonly base: 'A/m' | 'T' | 's' | 'A' | 'V' | 'Hz' | 'W/kg' | 'W/m³';
   readonly factor: number;
   /** Only some cells say so, and not the header or a key. */
   readonly ofCells?: boolean;
@@ -27,6 +27,8 @@ const PREFIXES: Partial<Record<string, number>> = {
 
 const AMPERE = '(?:a|amp|ampere)s?(?:-?t|-?turns?)?';
 const per = (length: string): string => `${AMPERE}(?:[/_p-]${length}|[.*]?${length}\\^?-1)`;
+const wattsPer = (what: string, power = ''): string =>
+  `w(?:atts?)?(?:[/_p]${what}\\^?${power}|[.*]?${what}\\^?-${power || 1})`;
 const UNITS: [spellings: string, name: string, base: Unit['base'], factor: number][] = [
   [per('(?:m|meter|metre)'), 'A/m', 'A/m', 1],
   [per('cm'), 'A/cm', 'A/m', 100],
@@ -40,10 +42,26 @@ const UNITS: [spellings: string, name: string, base: Unit['base'], factor: numbe
   ['a|amps?|amperes?', 'A', 'A', 1],
   ['v|volts?', 'V', 'V', 1],
   ['hz|hertz|(?:sa?|samples)/s', 'Hz', 'Hz', 1],
+  [wattsPer('kg'), 'W/kg', 'W/kg', 1],
+  [wattsPer('g'), 'W/g', 'W/kg', 1000],
+  [wattsPer('(?:lbs?|pound)'), 'W/lb', 'W/kg', 1 / 0.45359237],
+  [wattsPer('m', '3'), 'W/m³', 'W/m³', 1],
+  [wattsPer('dm', '3'), 'W/dm³', 'W/m³', 1e3],
+  [`${wattsPer('cm', '3')}|w[/_p]ccm?`, 'W/cm³', 'W/m³', 1e6],
+  [wattsPer('mm', '3'), 'W/mm³', 'W/m³', 1e9],
 ];
 const PATTERNS = UNITS.map(([spellings]) => new RegExp(`^(?:${spellings})$`, 'i'));
 
-export const QUANTITIES = { s: 'time', A: 'current', V: 'voltage', 'A/m': 'field', T: 'flux density', Hz: 'frequency' };
+export const QUANTITIES = {
+  s: 'time',
+  A: 'current',
+  V: 'voltage',
+  'A/m': 'field',
+  T: 'flux density',
+  Hz: 'frequency',
+  'W/kg': 'loss by mass',
+  'W/m³': 'loss by volume',
+};
 
 /** Micro signs and superscripts as plain letters and digits. */
 export const plain = (text: string): string =>

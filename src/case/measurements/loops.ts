@@ -1,0 +1,218 @@
+import { counted, figure, peakOf, quantity } from '../../output/figures.js';
+import type { LoopsFile } from '../schema/fit.js';
+import { groupsIn, pickRows, refuseMixed, type Picked } from '../tables/picking.js';
+import { nameOfColumn, numbersIn, recordsOf, refuseRow } from '../tables/records.js';
+import { refuseLine } from '../tables/rows.js';
+import type { Sheet } from '../tables/sheet.js';
+import {
+  columnOf,
+  fluxOf,
+  givenUnit,
+  MOST_FLUX,
+  refuseMissing,
+  refuseUnit,
+  roleOf,
+  rolesOf,
+  si,
+  unitIn,
+  type Reading,
+} from './columns.js';
+import { cyclesOf, evenInTime, swingOf, workOf } from './cycles.js';
+import type { MeasuredLoop } from './types.js';
+import { samplesOf } from './waveforms.js';
+
+const EXAMPLE = 'columns = ["H", "B"] and units = ["A/m", "T"]';
+
+/** A loop, and the index of its first row. */
+interface Found extends MeasuredLoop {
+  readonly row: number;
+}
+
+/** Reads the loops of a table, and says how. */
+class LoopTable {
+  readonly notes: string[] = [];
+  readonly warnings: string[] = [];
+
+  constructor(
+    private readonly records: Picked,
+    private readonly roles: readonly (string | undefined)[],
+    private readonly keys: LoopsFile,
+  ) {}
+
+  /** Each row holds the samples of one period. */
+  inRows(): Found[] {
+    const { records, keys } = this;
+    const [H, B] = (['H', 'B'] as const).map((letter) => {
+      const [places, base] = [samplesOf(records, letter), letter === 'H' ? 'A/m' : 'T'] as const;
+      return places.map((place) =>
+        numbersIn(records, place, givenUnit(records.file, keys.units, base) ?? records.labels[place].unit ?? si(base)),
+      );
+    });
+    if (H.length !== B.length)
+      refuseLine(
+        records.file,
+        records.headerLine,
+        `there are ${B.length} samples of B, but ${H.length} of H. Give as many of each.`,
+      );
+    refuseMixed(records, this.spare(), () => false);
+    this.notes.push(`each row is a loop of ${B.length} samples`);
+    const frequencies = this.frequencies();
+    return records.rows.map((_, row) => ({
+      H: H.map((column) => column[row]),
+      B: B.map((column) => column[row]),
+      frequency: frequencies[row] || undefined,
+      row,
+    }));
+  }
+
+  /** Each row holds a point. */
+  inColumns(): Found[] {
+    const { records, roles, keys } = this;
+    const field = columnOf(records, roles, 'H') ?? refuseMissing(records, 'H', 'H', EXAMPLE);
+    const response = columnOf(records, roles, 'B', 'J') ?? refuseMissing(records, 'B or J', 'B', EXAMPLE);
+    const [H, Y] = [this.values(field, 'A/m'), this.values(response, 'T')];
+    const B = roles[response] === 'J' ? Y.map((J, n) => fluxOf(J, H[n])) : Y;
+    const clock = columnOf(records, roles, 'time');
+    const times =
+      clock === undefined
+        ? undefined
+        : numbersIn(records, clock, unitIn(records, clock, keys.units, 's') ?? refuseUnit(records, clock, 's'));
+    const frequencies = this.frequencies();
+    // A column parts loops if it stays the same for the length of one.
+    const ids = [...roles.keys()].flatMap((place) => {
+      const groups = !roles[place] || roles[place] === 'loop' ? groupsIn(records, place) : undefined;
+      const changes = groups?.filter((group, n) => n > 0 && group !== groups[n - 1]).length ?? 0;
+      const isBranch = /branch|direction|sweep/i.test(records.labels[place].text);
+      return groups && (roles[place] === 'loop' || (8 * changes < groups.length && !isBranch)) ? [groups] : [];
+    });
+    const starts = [...H.keys()].filter(
+      (n) =>
+        n === 0 ||
+        frequencies[n] !== frequencies[n - 1] ||
+        ids.some((groups) => groups[n] !== groups[n - 1]) ||
+        (times && times[n] < times[n - 1]),
+    );
+    let unused = 0;
+    const loops = starts.flatMap((start, k) => {
+      const end = starts.at(k + 1) ?? H.length;
+      const cycles = cyclesOf(H.slice(start, end), B.slice(start, end));
+      if (cycles.length === 0)
+        refuseRow(
+          records,
+          start,
+          'the loop that starts here does not close. Give both its branches, in the order in which they are run through. A curve from the origin goes under the key "curve".',
+        );
+      unused += end - start - cycles.reduce((sum, [from, to]) => sum + to - from, 0);
+      return cycles.map(([from, to]): Found => {
+        const part = (values: number[]): number[] => values.slice(start + from, start + to);
+        const loop = { H: part(H), B: part(B), frequency: frequencies[start] || undefined, row: start + from };
+        if (!times || keys.frequency === 0) return loop;
+        const even =
+          evenInTime(loop, part(times)) ??
+          refuseRow(records, loop.row, 'the time does not rise through the loop that starts here. Mend it.');
+        if (loop.frequency && Math.abs(even.frequency / loop.frequency - 1) > 0.1)
+          refuseRow(
+            records,
+            loop.row,
+            `by its times this loop has ${quantity(even.frequency, 'Hz')}, not ${quantity(loop.frequency, 'Hz')}. Check the units.`,
+          );
+        return { ...loop, ...even, frequency: loop.frequency ?? even.frequency };
+      });
+    });
+    if (unused > loops.length) this.notes.push(`${counted(unused, 'row')} outside the closed loops left out`);
+    const isTwin = (a: Found, b: Found): boolean =>
+      a.frequency === b.frequency && Math.abs(swingOf(a.B) / swingOf(b.B) - 1) < 0.02;
+    const few = loops.slice(0, 500);
+    refuseMixed(
+      records,
+      this.spare().filter(
+        (k) =>
+          !/branch|direction|sweep/i.test(records.labels[k].text) ||
+          loops.some(({ row }) => records.rows[row].cells[k] !== records.rows[loops[0].row].cells[k]),
+      ),
+      (groups) =>
+        ids.some((id) => id.every((group, n) => group === groups[n])) &&
+        3 * few.filter((a) => few.some((b) => groups[a.row] !== groups[b.row] && isTwin(a, b))).length > few.length,
+    );
+    return loops;
+  }
+
+  private spare(): number[] {
+    return [...this.roles.keys()].filter((k) => !this.roles[k]);
+  }
+
+  private values(place: number, base: 'A/m' | 'T'): number[] {
+    const unit = unitIn(this.records, place, this.keys.units, base);
+    this.notes.push(
+      `${nameOfColumn(this.records, place)} is ${this.roles[place]} in ${unit?.name ?? `${base}, as is assumed`}`,
+    );
+    return numbersIn(this.records, place, unit ?? si(base));
+  }
+
+  /** Zero for a static loop. */
+  private frequencies(): number[] {
+    const { records, roles, keys } = this;
+    const place = columnOf(records, roles, 'frequency');
+    if (place === undefined) return records.rows.map(() => keys.frequency ?? 0);
+    if (keys.frequency !== undefined)
+      refuseLine(
+        records.file,
+        records.headerLine,
+        `the frequency is in ${nameOfColumn(records, place)} already. Remove the key "frequency", or pick by it with rows.`,
+      );
+    const values = numbersIn(
+      records,
+      place,
+      unitIn(records, place, keys.units, 'Hz') ?? refuseUnit(records, place, 'Hz'),
+      0,
+    );
+    const odd = values.findIndex((value) => value < 0 || value > 1e10);
+    if (odd >= 0) refuseRow(records, odd, `the frequency is ${figure(values[odd])} Hz. Mend the row.`);
+    return values;
+  }
+}
+
+export function loopsOf(sheet: Sheet, keys: LoopsFile): Reading<MeasuredLoop[]> {
+  const all = recordsOf(sheet, (label) => roleOf(label) !== undefined);
+  const samples = new Set([...samplesOf(all, 'B'), ...samplesOf(all, 'H')]);
+  // A loop's peak may stand beside each of its points.
+  const isPeak = (k: number): boolean =>
+    /max|peak|pk|ampl/i.test(all.labels[k].name) &&
+    all.labels.some((label, j) => j !== k && roleOf(label) === roleOf(all.labels[k]));
+  const roles = rolesOf(all, keys.columns, roleOf, ['B', 'J']).map((role, k) =>
+    samples.has(k) ? 'sample' : !keys.columns && isPeak(k) ? undefined : role,
+  );
+  const records = pickRows(all, keys.rows, roles);
+  const table = new LoopTable(records, roles, keys);
+  const found = samples.size > 0 ? table.inRows() : table.inColumns();
+  const { file } = records;
+  const backwards = found.filter((loop) => workOf(loop) < 0);
+  const result = found.map(({ row, frequency, ...loop }): MeasuredLoop => {
+    const [H, B] = [peakOf(loop.H), peakOf(loop.B)];
+    if (!(
+      B < 3.5 &&
+      swingOf(loop.B) < 2 * MOST_FLUX + 2 * fluxOf(0, H) &&
+      B > 0.9 * fluxOf(0, H) &&
+      B < 2e6 * fluxOf(0, H)
+    ))
+      refuseRow(
+        records,
+        row,
+        `the loop that starts here reaches ${figure(B)} T at ${figure(H)} A/m, as no magnetic material does. Mend it, or say what the columns hold, as in ${EXAMPLE}.`,
+      );
+    const mean = loop.B.reduce((a, b) => a + b) / loop.B.length;
+    if (loop.H.reduce((sum, value, n) => sum + value * (loop.B[n] - mean), 0) < 0)
+      refuseRow(records, row, 'B falls as H rises in the loop that starts here. Change the sign of one of them.');
+    const turned = workOf(loop) < 0 ? { H: loop.H.toReversed(), B: loop.B.toReversed() } : loop;
+    return frequency ? { ...turned, frequency } : turned;
+  });
+  if (backwards.length > 0)
+    table.warnings.push(
+      `${file}, line ${records.rows[backwards[0].row].line}: this loop runs clockwise, and would give out energy. ${counted(backwards.length, 'such loop')} read backwards.`,
+    );
+  const frequencies = [
+    ...new Set(result.map(({ frequency }) => (frequency ? quantity(frequency, 'Hz') : 'no frequency, so static'))),
+  ];
+  const extent = `${counted(result.length, 'loop')} up to ${quantity(peakOf(result.map(({ B }) => peakOf(B))), 'T')}, with ${frequencies.length > 4 ? `${frequencies.length} frequencies` : frequencies.join(', ')}`;
+  return { result, file, notes: [records.format, ...table.notes, extent], warnings: table.warnings };
+}
