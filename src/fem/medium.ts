@@ -89,6 +89,7 @@ function remembering(sites: Sites, law: Law): Term {
     const [lastJ, heat, olderJ, memory] = [dim, 2, dim, memoryOf(law, dim)].map((rows) =>
       state.subarray(end, (end += rows * count * width)),
     );
+    const hints = new Float32Array(memory.length / dim);
     const integral = (row: number): Lanes => {
       const sum = lanesOf(width, 0);
       for (let p = 0, k = row * count * width; p < count; p++)
@@ -100,7 +101,7 @@ function remembering(sites: Sites, law: Law): Term {
       readout: state.subarray(0, lastJ.length + heat.length),
       addFlux(x, dt, flux) {
         kernels.sample(sites, x, h);
-        kernels.respond(law, { dim, h, memory, dt }, { J, T });
+        kernels.respond(law, { dim, h, memory, hints, dt }, { J, T });
         kernels.spread(sites, J, { flux });
       },
       addTangent: (_, K) => kernels.spread(sites, T, { K }),
@@ -108,7 +109,7 @@ function remembering(sites: Sites, law: Law): Term {
       accept(x, dt) {
         olderJ.set(lastJ);
         kernels.sample(sites, x, h);
-        kernels.respond(law, { dim, h, memory, dt }, { J: lastJ, heat });
+        kernels.respond(law, { dim, h, memory, hints, dt }, { J: lastJ, heat });
         return { hysteresis: integral(0), excess: integral(1) };
       },
     };

@@ -18,7 +18,16 @@ const SPAN = 64;
 
 const layoutOf = (S: Supernodes): ArrayBufferView[] => [S.order, S.column, S.rows.start, S.rows.item, S.panel];
 
-const arraysOf = ({ dim, points, unknowns, shapes, geometry, slots }: Block): (number | ArrayBufferView)[] => [dim, points, unknowns.start, unknowns.curlStart, unknowns.item, shapes, geometry, slots];
+const arraysOf = ({ dim, points, unknowns, shapes, geometry, slots }: Block): (number | ArrayBufferView)[] => [
+  dim,
+  points,
+  unknowns.start,
+  unknowns.curlStart,
+  unknowns.item,
+  shapes,
+  geometry,
+  slots,
+];
 
 const outputsOf = (target: Target): (Float64Array | undefined)[] =>
   'flux' in target ? [target.flux] : [undefined, target.K];
@@ -45,7 +54,11 @@ export function nativeDense(table: KernelTable): DenseKernels {
 }
 
 /** The kernels of one build of `native/c/kernels.c`. This file fixes the order of their arguments. */
-export function nativeKernels(tables: Record<'scalar' | 'lanes', KernelTable>, align: NativeFunction, width: number): Kernels {
+export function nativeKernels(
+  tables: Record<'scalar' | 'lanes', KernelTable>,
+  align: NativeFunction,
+  width: number,
+): Kernels {
   const table = width === 1 ? tables.scalar : tables.lanes;
   const allocate = (count: number): Float64Array => {
     const padded = new Float64Array(count * width + PADDING);
@@ -95,14 +108,28 @@ export function nativeKernels(tables: Record<'scalar' | 'lanes', KernelTable>, a
     integrateCubature: (cubature, x, target) => atCubature(cubature, x, target),
     integrate: (block, law, x, target) =>
       table.integrate(...arraysOf(block), MU_0, law.chi, law.saturation, law.curve, x, ...outputsOf(target)),
-    sample: (sites, x, h) => ('weights' in sites ? atCubature(sites, x, undefined, h) : table.sample(...arraysOf(sites), x, h)),
+    sample: (sites, x, h) =>
+      'weights' in sites ? atCubature(sites, x, undefined, h) : table.sample(...arraysOf(sites), x, h),
     spread: (sites, values, target) =>
       'weights' in sites
         ? atCubature(sites, undefined, target, values)
         : table.spread(...arraysOf(sites), values, ...outputsOf(target)),
-    respond({ chi, saturation, curve, parts }, { dim, h, memory, dt }, response) {
-      const outputs = 'T' in response ? [response.T] : [undefined, response.heat];
-      tables.lanes.hysteresis(dim, chi, saturation, curve, parts, SETTLED, h, memory, dt, response.J, ...outputs);
+    respond({ chi, saturation, curve, parts }, { dim, h, memory, hints, dt }, response) {
+      const outputs = 'T' in response ? [response.T, undefined] : [undefined, response.heat];
+      tables.lanes.hysteresis(
+        dim,
+        chi,
+        saturation,
+        curve,
+        parts,
+        SETTLED,
+        h,
+        memory,
+        dt,
+        response.J,
+        ...outputs,
+        hints,
+      );
     },
   };
 }

@@ -16,8 +16,8 @@ export interface Part {
   readonly mobility?: readonly number[];
 }
 
-/** Newton's last step in s, over s. What is left is about its square. */
-export const SETTLED = 2e-6;
+/** Newton's last step in s over s, and in d over |d|. What is left is about its square. */
+export const SETTLED = 5e-5;
 
 export function withHysteresis(law: Law, parts: readonly Part[]): Law {
   const rows = parts.flatMap(({ weight, pinning, mobility: [alpha, beta] = [0, 0] }) => [weight, pinning, alpha, beta]);
@@ -96,7 +96,10 @@ class Slip {
       const next = s + f / Math.max(1 - (this.dnu * udu) / (size(u) + 1e-100), 1e-100);
       const stalls = iteration > 8 && iteration % 2 === 1 && Math.abs(next - s) > SETTLED * next;
       const step = (next >= low && next <= high && !stalls ? next : (low + high) / 2) - s;
-      const last = !(Math.abs(step) > SETTLED * (s + step + floor)) || iteration === 100;
+      const open =
+        Math.abs(step) > SETTLED * (s + step + floor) ||
+        Math.abs(this.dnu * step) * size(old) > SETTLED * (length + 1e-3 * floor);
+      const last = !open || iteration === 100;
       if (last) [this.s, this.nu] = [s + step, nu + this.dnu * step];
       else this.moveTo(s + step);
       this.update();

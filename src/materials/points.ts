@@ -9,6 +9,8 @@ export interface Points {
   readonly h: Float64Array;
   /** Of the last accepted step. It is zero in a demagnetised material. */
   readonly memory: Float64Array;
+  /** Where a kernel may keep its first guesses from call to call: one for each point and each `dim` rows of memory. */
+  readonly hints?: Float32Array;
   /** The length of the step, for all points or for each. */
   readonly dt: number | Float64Array;
 }

@@ -31,13 +31,22 @@ INLINE void slip_at(const Part *part, Slip *p) {
   p->slide = over - p->x;
 }
 
-// Newton's method on s = |u(ν(s))|, within a bracket, from the slip at s_p.
-static void settle(const Law *law, const Part *part, Slip *slips, const lane *strength, double tolerance) {
-  lane low[TOGETHER], high[TOGETHER], floor[TOGETHER];
+// Newton's method on s = |u(ν(s))|, within a bracket. `hints` hold s − s_p of the last call, if any.
+static void settle(const Law *law, const Part *given, Slip *restrict slips, const lane *strength, rounded *hints, double tolerance) {
+  const Part copy = *given, *part = &copy;
+  lane low[TOGETHER], high[TOGETHER], floor[TOGETHER], start[TOGETHER];
   bits moves[TOGETHER];
   EACH {
-    low[g] = ZERO, high[g] = greater(strength[g], slips[g].s), floor[g] = 0.01 * high[g];
-    moves[g] = (bits)(slips[g].length > part->kappa);
+    Slip *p = slips + g;
+    low[g] = ZERO, high[g] = greater(strength[g], start[g] = p->s), floor[g] = 0.01 * high[g];
+    moves[g] = (bits)(p->ww > part->kappa * part->kappa);
+    if (hints) {
+      const lane s = p->s + WIDEN(hints[g]);
+      p->s = pick(moves[g] & (bits)(s > 0) & (bits)(s <= high[g] * (1 + tolerance)), s, p->s);
+      high[g] = greater(high[g], p->s);
+      reluctance(law, p->s, &p->nu, &p->dnu);
+    }
+    slip_at(part, p);
   }
   for (int iteration = 1;; iteration++) {
     bits open = {0};
@@ -59,13 +68,16 @@ static void settle(const Law *law, const Part *part, Slip *slips, const lane *st
       step[g] = pick(trusted, next, 0.5 * (low[g] + high[g])) - p->s;
       p->s += step[g];
       open |= (bits)(magnitude(step[g]) > tolerance * (p->s + floor[g]));
+      const lane turn = p->dnu * step[g], allowed = tolerance * (p->length + 1e-3 * floor[g]);
+      open |= (bits)(turn * turn * p->jj > allowed * allowed);
     }
     const int last = !any(open) || iteration == 100;
     if (last) EACH slips[g].nu += slips[g].dnu * step[g];
     else EACH reluctance(law, slips[g].s, &slips[g].nu, &slips[g].dnu);
     EACH slip_at(part, slips + g);
-    if (last) return;
+    if (last) break;
   }
+  if (hints) EACH hints[g] = ROUND(slips[g].s - start[g]);
 }
 
 INLINE void hysteresis_in(const int dim, const Argument *in) {
@@ -74,6 +86,7 @@ INLINE void hysteresis_in(const int dim, const Argument *in) {
   const size_t count = in[6].length / dim / WIDTH;
   const lane *field = in[6].data, *steps = in[8].data;
   lane *memory = in[7].data, *polarisation = in[9].data, *tangent = in[10].data, *heats = in[11].data;
+  rounded *hints = in[12].data;
 
   for (size_t first = 0; first < count; first += TOGETHER) {
     lane h[TOGETHER][3], strength[TOGETHER], J[TOGETHER][3] = {0}, T[TOGETHER][6] = {0}, heat[TOGETHER][2] = {0};
@@ -105,9 +118,8 @@ INLINE void hysteresis_in(const int dim, const Argument *in) {
       }
       if (!any(moves)) continue;
       const int follows = part.kappa == 0 && part.alpha == 0 && part.beta == 0;
-      if (follows) EACH reluctance(&law, slips[g].s = strength[g], &slips[g].nu, &slips[g].dnu);
-      EACH slip_at(&part, slips + g);
-      if (!follows) settle(&law, &part, slips, strength, in[5].number);
+      if (follows) EACH reluctance(&law, slips[g].s = strength[g], &slips[g].nu, &slips[g].dnu), slip_at(&part, slips + g);
+      else settle(&law, &part, slips, strength, hints ? hints + k * count + first : NULL, in[5].number);
 
       EACH {
         const Slip *p = slips + g;
