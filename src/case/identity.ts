@@ -8,6 +8,9 @@ import type { Case } from './schema/case.js';
 /** Keys of a case → digests of what they hold. Stored runs rely on these staying as they are. */
 export type Identity = Readonly<Record<string, string>>;
 
+/** Only a device whose massive coils are insulated from something has this key. */
+export const INSULATION = 'the insulation of the coils';
+
 function digest(...parts: unknown[]): string {
   const hash = createHash('sha256');
   for (const part of parts) {
@@ -67,7 +70,8 @@ export function identityOf(entry: Case, model: Model, ordinaries: ReadonlyMap<st
   if ('composite' in subject) {
     parts.push([subject.imposes === 'B' ? 'cell.flux' : 'cell.field', digest(subject.field.map(valuesOf))]);
   } else if ('coils' in entry) {
-    const { topology, fixedEdges } = subject.space.domain;
+    const { topology, fixedEdges, insulatedFacets = [] } = subject.space.domain;
+    if (insulatedFacets.length > 0) parts.push([INSULATION, digest(insulatedFacets)]);
     const { unit, points, elements } = topology.mesh;
     parts.push([
       'mesh',

@@ -115,9 +115,8 @@ export async function loadCase(context: Context, overrides: Overrides = {}): Pro
   const [dt, count] = evenSteps(context, entry.time);
   const clock = { frequency: entry.time.frequency, dt, end: dt * count };
   const materials = new Materials(context, entry.materials);
-  // Only the current of a stranded coil in 3D takes a solve, so other cases are checked without building an addon.
-  const winds =
-    'coils' in entry && Object.values(entry.coils).some(({ kind, region }) => kind === 'stranded' && region);
+  // Only the path of a coil in 3D takes a solve, so other cases are checked without building an addon.
+  const winds = 'coils' in entry && Object.values(entry.coils).some(({ region }) => region);
   const libraries = await loadBackend(winds && entry.solver.backend !== 'reference' ? 'auto' : 'reference');
   const subject = during('Setting up the case', () =>
     'cell' in entry

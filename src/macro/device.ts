@@ -18,7 +18,7 @@ import { valueAt } from '../drives/waveform.js';
 
 /** A device driven by its coils: the macro problem if it has composites, and else a resolved model. */
 export class Device implements Simulation {
-  private readonly problem: Problem;
+  readonly problem: Problem;
   private readonly limiter: Limiter;
   /** The coils with a given current. */
   private readonly ports: readonly Coil[];

@@ -9,8 +9,6 @@ import type { MacroState } from './simulation.js';
 
 /** The share of a time step in which eddy currents barely move. */
 const INSTANT = 1e-4;
-/** Of a step that barely moves, whose scale is a thousandth of the field. */
-const TOLERANCE = 1e-4;
 
 /** Changes with the source fields of the coils, in which the unknowns x are given. Zero where there is no 3D winding. */
 export function sourceMark({ subject }: Model): number {
@@ -52,11 +50,13 @@ export async function reconcile(
       { ...settings, scheme: 'monolithic' },
       held,
     );
-    device.restore({ x: new Float64Array(x.length), flux, memories: state.memories });
-    await device.solve(0, strideOf('backward-euler', INSTANT * time.dt, 0), TOLERANCE);
-    await device.accept();
-    const carried = device.save();
-    return { x: carried.x, flux: carried.flux };
+    const { problem } = device;
+    state.memories?.forEach((memory, k) => problem.media.states[k].set(memory));
+    // The stored flux is a load on a device at rest, so that errors are measured against the whole field.
+    const stride = strideOf('backward-euler', INSTANT * time.dt, 0);
+    for (let i = 0; i < space.free; i++) problem.voltages.set(i, flux[i] / stride.tau);
+    await device.solve(0, stride, settings.tolerance);
+    return { x: problem.x.slice(), flux: problem.flux.slice() };
   };
   return { ...state, older: state.older && (await carry(state.older, -1)), ...(await carry(state, 0)) };
 }

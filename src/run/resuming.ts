@@ -1,4 +1,4 @@
-import { differences, type Identity } from '../case/identity.js';
+import { differences, INSULATION, type Identity } from '../case/identity.js';
 import { InputError } from '../errors.js';
 import {
   assertNoResults,
@@ -16,6 +16,10 @@ export interface Intent {
   readonly force?: boolean;
 }
 
+/** An earlier run had the massive coils in contact with what they touch, and goes on so. */
+export const wasBare = (earlier: Identity | undefined, identity: Identity): boolean =>
+  earlier !== undefined && INSULATION in identity && !(INSULATION in earlier);
+
 function resumable(
   folder: ResultFolder,
   identity: Identity,
@@ -31,7 +35,9 @@ function resumable(
   const earlier = checkpoint?.state.identity ?? readRecord(folder.path)?.identity;
   if (!earlier && holdsResults(folder.path))
     refuse('it has no checkpoint, and no run.json to say whose results these are. Move them');
-  const changed = differences(earlier ?? identity, identity);
+  const changed = differences(earlier ?? identity, identity).filter(
+    (key) => key !== INSULATION || !wasBare(earlier, identity),
+  );
   if (changed.length > 0) refuse(`the case has changed in ${changed.join(', ')}. Undo that`);
   if (checkpoint && checkpoint.step > steps)
     refuse(`it is at step ${checkpoint.step}, but the case ends at step ${steps}. Make the case longer`);

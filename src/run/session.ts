@@ -132,7 +132,7 @@ export class Session {
       return state;
     this.setting.notify(
       'The checkpoint had other paths for the wires of its 3D coils, and its field is carried over to the present ones. ' +
-        'Its rows keep their resistance.',
+        'Its rows keep their resistance, and eddy currents near the coils may jump at the next step.',
     );
     return { ...state, peaks: undefined, macro: await reconcile(backend, { ...model, subject }, cells, state.macro) };
   }

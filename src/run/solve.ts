@@ -1,5 +1,6 @@
 import { join, parse } from 'node:path';
-import { loadCase } from '../case/load.js';
+import { differences } from '../case/identity.js';
+import { loadCase, type LoadedCase } from '../case/load.js';
 import { modelStore } from '../case/model-store.js';
 import type { Overrides } from '../case/overrides.js';
 import { isLinearCell } from '../cell/model.js';
@@ -12,7 +13,7 @@ import type { RunRecord } from '../output/record.js';
 import { assertNoResults, readRecord, ResultFolder } from '../output/result-folder.js';
 import type { Ranks } from '../ranks/ranks.js';
 import { Ledger } from './ledger.js';
-import { startingPoint, type Intent } from './resuming.js';
+import { startingPoint, wasBare, type Intent } from './resuming.js';
 import { misfit } from './run-state.js';
 import type { Schedule } from './schedule.js';
 import { Session, type Progress } from './session.js';
@@ -36,6 +37,34 @@ const WARNING = 'Warning: ';
 
 export const defaultOut = (file: string): string => join('out', parse(file).name);
 
+/** The case as this run needs it, with all that is said against it. */
+async function load(
+  file: string,
+  { set, resume }: SolveOptions,
+  out: string,
+  notify: (text: string) => void,
+): Promise<LoadedCase & { warnings: string[] }> {
+  const warnings: string[] = [];
+  const keep = (text: string): void => {
+    if (text.startsWith(WARNING)) warnings.push(text.slice(WARNING.length));
+    notify(text);
+  };
+  let loaded = await loadCase({ file, notify: keep }, set);
+  const { entry, identity } = loaded;
+  const earlier = resume ? readRecord(out)?.identity : undefined;
+  if ('coils' in entry && earlier && wasBare(earlier, identity) && differences(earlier, identity).length === 1) {
+    const massive = Object.keys(entry.coils).filter((name) => entry.coils[name].kind === 'massive');
+    const bare = Object.fromEntries(massive.map((name) => [`coils.${JSON.stringify(name)}.insulated`, false]));
+    loaded = await loadCase({ file, notify: () => undefined }, { ...set, ...bare });
+    keep(
+      `${WARNING}the run in ${out} began with its massive coils not insulated from the conductors that they touch, and goes ` +
+        'on so. For insulated coils, start again with --force and without --resume.',
+    );
+  }
+  for (const warning of validityOf(loaded.model).warnings) keep(WARNING + warning);
+  return { ...loaded, warnings };
+}
+
 /** Rank 0's part of a run: from the case file to the results on disk. */
 export async function solve(
   file: string,
@@ -47,13 +76,7 @@ export async function solve(
   const { out = defaultOut(file), onStep } = options;
   const ledger = new Ledger(ranks);
   if (!options.force && !options.resume) assertNoResults(out);
-  const warnings: string[] = [];
-  const keep = (text: string): void => {
-    if (text.startsWith(WARNING)) warnings.push(text.slice(WARNING.length));
-    notify(text);
-  };
-  const { entry, model, identity } = await loadCase({ file, notify: keep }, options.set);
-  for (const warning of validityOf(model).warnings) keep(WARNING + warning);
+  const { entry, model, identity, warnings } = await load(file, options, out, notify);
   // A step of all linear cells takes less time than a message to a thread.
   if (ranks.transport.name === 'threads' && compositesOf(model).every(({ cell }) => isLinearCell(cell)))
     ranks.ownAllCells();

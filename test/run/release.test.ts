@@ -3,7 +3,9 @@ import { cpSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { compare, report } from '../../src/index.js';
-import { below, inPackage, readColumns, scratch, solve, stoppedAt, worstError } from '../support/solve.js';
+import { readArchive, writeArchive } from '../../src/output/archive.js';
+import { imbalance } from '../support/devices.js';
+import { below, errorOf, inPackage, readColumns, scratch, solve, stoppedAt, worstError } from '../support/solve.js';
 
 const STOPPED = 5;
 
@@ -39,15 +41,33 @@ test('a 3D stranded coil resumes with the field of its present wires', async (t)
   const { globals } = await resume();
   t.is(notices.filter((text) => /carried over/.test(text)).length, 1);
   t.deepEqual(rowsOf(globals, 0, STOPPED + 1), rowsOf(unbroken, 0, STOPPED + 1));
-  // The wires lie otherwise, so the two releases differ. Carrying the field over adds no jump to that.
+  // That release's current meandered, with 40 % more resistance. The run goes from its curve towards the present one.
   const present = (await solve(file)).globals;
-  below(t, worstError(present, globals), 1.1 * worstError(present, unbroken) + 1e-3);
+  for (const name of ['w.current_A', 'w.voltage_V', 'post.joule_W']) {
+    below(t, errorOf(present[name], globals[name]), errorOf(present[name], unbroken[name]) + 1e-12, name);
+    below(t, Math.abs(globals[name].at(-1) / present[name].at(-1) - 1), 0.05, name);
+  }
+  below(t, imbalance(globals), 1e-5);
+});
+
+test('carrying a field over needs nothing of its unknowns but the currents', async (t) => {
+  const { file } = released('stranded');
+  const { out } = await solve(file, {}, stoppedAt(STOPPED));
+  const [stored, format] = [join(out, 'checkpoint', 'step-00000005.ckpt'), { kind: 'checkpoint', version: 1 }];
+  const content = readArchive(stored, format);
+  delete content.state.sources;
+  for (const { x } of [content.state.macro, content.state.macro.older]) x.fill(1e3, 0, -1);
+  writeArchive(stored, format, content);
+  const { globals } = await solve(file, {}, { out, resume: true });
+  below(t, worstError((await solve(file)).globals, globals), 5e-4);
 });
 
 test('a massive coil that was in contact resumes in contact', async (t) => {
   const { unbroken, resume } = released('touching');
   await resume({}, stoppedAt(STOPPED + 2));
-  below(t, worstError(unbroken, (await resume()).globals), 1e-6);
+  const { globals, record } = await resume();
+  below(t, worstError(unbroken, globals), 1e-6);
+  t.regex(record.warnings.join('\n'), /began with its massive coils not insulated/);
 });
 
 test('results open in a report and in a comparison', async (t) => {

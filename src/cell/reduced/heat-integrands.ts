@@ -7,7 +7,7 @@ import type { Integrands } from './point-selection.js';
 const MOST_STEPS = 400;
 const MOST_MODES = 150;
 /** The weight of the heat's error beside that of the flux. */
-const WEIGHT = Number(process.env.HW ?? 2);
+const WEIGHT = 4;
 
 const normOf = ({ data }: Matrix): number => Math.sqrt(dot(data, data));
 
