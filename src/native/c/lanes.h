@@ -18,7 +18,13 @@
 #endif
 
 #define INLINE static inline __attribute__((always_inline))
+// Given a count, clang also unrolls loops whose length it does not yet know, and then compiles for many minutes.
+#ifdef __clang__
+#pragma clang diagnostic ignored "-Wpass-failed"
+#define UNROLL _Pragma("clang loop unroll(full)")
+#else
 #define UNROLL _Pragma("GCC unroll 16")
+#endif
 
 typedef double vector __attribute__((vector_size(8 * VECTOR), aligned(8)));
 
