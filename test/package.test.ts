@@ -16,6 +16,7 @@ test('the library exports little, and on purpose', (t) => {
     'compare',
     'doctor',
     'init',
+    'loss',
     'permeability',
     'report',
     'run',

@@ -1,3 +1,4 @@
+import type * as Loss from '../studies/loss/loss.js';
 import type * as Permeability from '../studies/permeability.js';
 
 // Studies are loaded on demand, so that a rank starts without them.
@@ -9,3 +10,11 @@ import type * as Permeability from '../studies/permeability.js';
  */
 export const permeability: typeof Permeability.permeability = async (...values) =>
   (await import('../studies/permeability.js')).permeability(...values);
+
+/**
+ * The periodic loss of a material under the flux of each row of a table, in the rows' order. A row that does not
+ * converge has NaN, and a warning.
+ *
+ * @throws InputError
+ */
+export const loss: typeof Loss.loss = async (...values) => (await import('../studies/loss/loss.js')).loss(...values);

@@ -6,6 +6,7 @@ import { detectLaunch } from '../ranks/launcher.js';
 import { addClusterCommands } from './cluster-commands.js';
 import { examples, EXIT, progress, tell } from './common.js';
 import { addInspectCommands } from './inspect-commands.js';
+import { addMaterialCommands } from './material-commands.js';
 import { warnOfUndoneFlags } from './repeats.js';
 import { addResultCommands } from './result-commands.js';
 import { addRunCommands } from './run-commands.js';
@@ -35,6 +36,7 @@ export async function main(stop: AbortController): Promise<void> {
     .configureOutput(speaks ? {} : { writeOut: () => undefined, writeErr: () => undefined });
   addRunCommands(program, stop, speaks);
   addInspectCommands(program);
+  addMaterialCommands(program);
   addResultCommands(program);
   addClusterCommands(program);
   if (speaks)
