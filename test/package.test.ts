@@ -15,6 +15,7 @@ test('the library exports little, and on purpose', (t) => {
     'collectCampaign',
     'compare',
     'doctor',
+    'fit',
     'init',
     'loss',
     'permeability',

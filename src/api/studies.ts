@@ -1,3 +1,4 @@
+import type * as Fit from '../studies/fit/fit.js';
 import type * as Loss from '../studies/loss/loss.js';
 import type * as Permeability from '../studies/permeability.js';
 
@@ -18,3 +19,10 @@ export const permeability: typeof Permeability.permeability = async (...values) 
  * @throws InputError
  */
 export const loss: typeof Loss.loss = async (...values) => (await import('../studies/loss/loss.js')).loss(...values);
+
+/**
+ * Finds a material's law from measurements, and writes material.toml, fit.json and report.html.
+ *
+ * @throws InputError, or ConvergenceError if the law that it found cannot be solved.
+ */
+export const fit: typeof Fit.fit = async (...values) => (await import('../studies/fit/fit.js')).fit(...values);

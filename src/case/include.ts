@@ -18,7 +18,7 @@ export const libraryNames = (): string[] =>
   existsSync(LIBRARY) ? readdirSync(LIBRARY).filter((name) => existsSync(join(LIBRARY, name, MATERIAL))) : [];
 
 /** The same materials, with their paths as seen from another file. */
-function moved(materials: Table, from: string, to: string): Table {
+export function moved(materials: Table, from: string, to: string): Table {
   const move = (node: unknown, key: string): void => {
     if (!isTable(node) || typeof node[key] !== 'string' || isAbsolute(node[key])) return;
     node[key] = relative(dirname(to), pathFrom({ file: from }, node[key]));

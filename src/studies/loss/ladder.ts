@@ -62,7 +62,10 @@ class Search {
 export class LadderTester implements Tester {
   readonly tape: Tape = [];
   private readonly law: Law;
-  private readonly arrays: Record<'h' | 'dt' | 'J' | 'T' | 'heat' | 'memory' | 'within' | 'move' | 'rate', Float64Array>;
+  private readonly arrays: Record<
+    'h' | 'dt' | 'J' | 'T' | 'heat' | 'memory' | 'within' | 'move' | 'rate',
+    Float64Array
+  >;
   /** Of one specimen: the imbalance of each shell, the pivots, and Δt/r. */
   private readonly work: Record<'residual' | 'pivot' | 'link', Float64Array>;
   private readonly searches: Search[];

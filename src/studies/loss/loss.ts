@@ -92,7 +92,9 @@ function excursions({ frequency, bias }: FluxPoint, B: number, range: FittedRang
 
 function explain({ notify }: Context, name: string, specimen: Specimen): void {
   if ('law' in specimen && specimen.conductivity > 0)
-    notify(`"${name}" is no composite, so it has no size and no eddy currents. For those, make it the grain of a cell.`);
+    notify(
+      `"${name}" is no composite, so it has no size and no eddy currents. For those, make it the grain of a cell.`,
+    );
   if ('cell' in specimen && specimen.thickness)
     notify(`"${name}" is a sheet. The flux runs along it, and B and the losses are those of the steel alone.`);
   if (!('law' in specimen ? hasMemory(specimen.law) : remembers(specimen.cell)))

@@ -108,7 +108,10 @@ export class Cycling {
 }
 
 /** A fixed and small number of steps, so that the result is a smooth function of the material. */
-export async function roughLosses(tester: Tester, steps: number): Promise<{ periods: Period[]; trace: Float64Array[] }> {
+export async function roughLosses(
+  tester: Tester,
+  steps: number,
+): Promise<{ periods: Period[]; trace: Float64Array[] }> {
   const cycling = new Cycling(tester);
   const count = Math.max(...tester.cycles.map(({ symmetric, bias }) => (symmetric ? 1 : bias === 0 ? 2 : 3)));
   await cycling.start(steps);

@@ -19,8 +19,7 @@ export interface CellSpecimen {
 }
 
 export type Specimen = { readonly density?: number; readonly range?: FittedRange } & (
-  | { readonly law: Law; readonly conductivity: number }
-  | CellSpecimen
+  { readonly law: Law; readonly conductivity: number } | CellSpecimen
 );
 
 export const isSolid = ({ conductivity, law }: Material): boolean => conductivity > 0 || law.chi > 0;
@@ -28,7 +27,11 @@ export const isSolid = ({ conductivity, law }: Material): boolean => conductivit
 /** Of some elements along each axis, in the mesh's unit. */
 const extentsOf = (mesh: Mesh, elements: readonly number[]): number[] =>
   Array.from({ length: mesh.dim }, (_, a) => {
-    const [low, high] = rangeOf(mesh, [0, 1, 2].map((c) => Number(c === a)), elements);
+    const [low, high] = rangeOf(
+      mesh,
+      [0, 1, 2].map((c) => Number(c === a)),
+      elements,
+    );
     return high - low;
   });
 
