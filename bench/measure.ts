@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { mesoflux, setFlags } from '../slurm/script.js';
+import { mesoflux, setFlags } from '../slurm/words.js';
 import type { Overrides } from '../src/case/overrides.js';
 import { readGlobals } from '../src/output/comparison.js';
 import { figure } from '../src/output/figures.js';

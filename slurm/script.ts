@@ -6,8 +6,6 @@ import { setsMemory, type Resources } from './resources.js';
 import type { Site } from './site.js';
 import { line, mesoflux, quote, setFlags } from './words.js';
 
-export { line, mesoflux, setFlags };
-
 /** The log lies in the folder that the job is submitted from: a directive cannot quote every path. */
 function header(site: Site, name: string, options: readonly string[]): string[] {
   const all = [

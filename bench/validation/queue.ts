@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import { promisify } from 'node:util';
-import { setFlags } from '../../slurm/script.js';
+import { setFlags } from '../../slurm/words.js';
 import type { Overrides } from '../../src/case/overrides.js';
 import type { RunRecord } from '../../src/output/record.js';
 import { readRecord } from '../../src/output/result-folder.js';

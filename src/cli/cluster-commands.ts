@@ -9,14 +9,14 @@ import {
   type SubmitOptions,
 } from '../index.js';
 import { figure } from '../output/figures.js';
-import { examples, EXIT, setOption, tell, wholeNumber } from './common.js';
+import { examples, EXIT, print, setOption, tell, wholeNumber } from './common.js';
 import { aligned } from './format.js';
 import { summary } from './summary.js';
 
 async function submitCase(file: string, options: SubmitOptions): Promise<void> {
   const { script, out, job } = await submit(file, { ...options, onNotice: tell });
-  if (!job) process.stdout.write(script);
-  else if (job.state === 'pending') process.stdout.write(`${job.id}\n`);
+  if (!job) print(script);
+  else if (job.state === 'pending') print(`${job.id}\n`);
   else if (job.record && (job.state === 'complete' || job.record.status === 'stopped')) {
     tell(summary({ out, record: job.record }));
     if (job.state !== 'complete') process.exitCode = EXIT.stopped;
@@ -41,7 +41,7 @@ async function collect(out: string): Promise<boolean> {
   ] as const;
   const show = (value: number | string | boolean = ''): string =>
     typeof value === 'number' ? figure(value) : String(value);
-  process.stdout.write(aligned([columns, ...rows.map((row) => columns.map((column) => show(row[column])))]));
+  print(aligned([columns, ...rows.map((row) => columns.map((column) => show(row[column])))]));
   tell(`${verdict} The table and plots are in ${out}: scaling.csv, scaling.svg and report.html.`);
   if (disagreeing.length > 0) process.exitCode = EXIT.failed;
   return rows.every(({ state }) => state === 'complete');
@@ -87,7 +87,7 @@ export function addClusterCommands(program: Command): void {
       .option('--site <name>', `${SITE} (default: the file's)`),
   ).action(async (file: string, options: CampaignOptions) => {
     const scripts = await submitCampaign(file, { ...options, onNotice: tell });
-    if (options.dryRun) process.stdout.write(scripts.join('\n'));
+    if (options.dryRun) print(scripts.join('\n'));
     else if (options.wait && !(await collect(options.out))) process.exitCode = EXIT.failed;
   });
   campaign
@@ -101,7 +101,7 @@ export function addClusterCommands(program: Command): void {
         cluster ? `${job};${cluster}` : job,
         state,
       ]);
-      process.stdout.write(aligned([['run', 'ranks', 'job', 'state'], ...rows]));
+      print(aligned([['run', 'ranks', 'job', 'state'], ...rows]));
     });
   campaign
     .command('collect')

@@ -51,8 +51,8 @@ export function summary({ out, record }: RunResult): string {
     ['Mean losses', `${quantities(totals(mean))}, over ${span}`],
     ...row('Loss density', totals(mean_density), /\.joule_W_per_m3$/),
     ...lossTexts(record.last_period).flatMap(({ region, total, parts }) => [
-      ['Core loss', `${region} ${total.join(', ')}`],
-      ['', parts],
+      ['Total loss', `${region} ${total.join(', ')}`],
+      ['', parts.map(({ name, value, share }) => `${name} ${value} (${share})`).join(', ')],
     ]),
     ...row('Peak voltage', peak, /_V$/),
     ...row('Peak current', peak_current, /_A$/),

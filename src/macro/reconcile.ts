@@ -8,7 +8,7 @@ import { cellsOf, type DeviceModel, type Model } from './model.js';
 import type { MacroState } from './simulation.js';
 
 /** The share of a time step in which eddy currents barely move. */
-const INSTANT = 1e-4;
+const INSTANT = 1e-6;
 
 /** Changes with the source fields of the coils, in which the unknowns x are given. Zero where there is no 3D winding. */
 export function sourceMark({ subject }: Model): number {

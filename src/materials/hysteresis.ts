@@ -83,7 +83,7 @@ class Slip {
   /** Newton's method within a bracket, from the slip at s_p. */
   settle(): void {
     let low = 0;
-    let high = Math.max(size(this.h), this.s);
+    let high = (1 + SETTLED) * Math.max(size(this.h), this.s);
     const floor = 0.01 * high;
     for (let iteration = 1; ; iteration++) {
       const { old, e, u, s, nu, x, slide, length } = this;
@@ -95,9 +95,10 @@ class Slip {
       else high = s;
       const next = s + f / Math.max(1 - (this.dnu * udu) / (size(u) + 1e-100), 1e-100);
       const stalls = iteration > 8 && iteration % 2 === 1 && Math.abs(next - s) > SETTLED * next;
-      const step = (next >= low && next <= high && !stalls ? next : (low + high) / 2) - s;
+      const trusted = next >= low && next <= high && !stalls;
+      const step = (trusted ? next : (low + high) / 2) - s;
       const open =
-        Math.abs(step) > SETTLED * (s + step + floor) ||
+        Math.abs(step) > (trusted ? SETTLED : SETTLED ** 2) * (s + step + floor) ||
         Math.abs(this.dnu * step) * size(old) > SETTLED * (length + 1e-3 * floor);
       const last = !open || iteration === 100;
       if (last) [this.s, this.nu] = [s + step, nu + this.dnu * step];

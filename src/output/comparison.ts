@@ -49,7 +49,7 @@ export function readGlobals(folder: string): Columns {
 /** The sum of one power over some regions. */
 export function sumOf(columns: Columns, regions: readonly string[], power: string): number[] {
   const parts = regions.map((region) => columns.get(`${region}.${power}`) ?? []);
-  return timesOf(columns).map((_, n) => parts.reduce((sum, part) => sum + part[n], 0));
+  return timesOf(columns).map((_, n) => parts.reduce((sum, part) => sum + (part.at(n) ?? 0), 0));
 }
 
 /** By straight lines, at rising times within the table's. */

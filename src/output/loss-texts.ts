@@ -1,12 +1,14 @@
-import { figure, quantity } from './figures.js';
+import { quantity } from './figures.js';
 import type { LastPeriod } from './record.js';
+
+const PARTS = ['hysteresis', 'excess', 'eddy'] as const;
 
 export interface LossText {
   readonly region: string;
   /** In each unit that is known. */
   readonly total: readonly string[];
   /** Its three parts, in the first of those units. */
-  readonly parts: string;
+  readonly parts: readonly { readonly name: (typeof PARTS)[number]; readonly value: string; readonly share: string }[];
 }
 
 const UNITS = { W: 'W', W_per_m3: 'W/m³', W_per_kg: 'W/kg' } as const;
@@ -15,16 +17,17 @@ const UNITS = { W: 'W', W_per_m3: 'W/m³', W_per_kg: 'W/kg' } as const;
 export function lossTexts({ losses = {} }: LastPeriod): LossText[] {
   return Object.entries(losses).flatMap(([region, record]) => {
     const { total, eddy } = record.W_per_m3;
-    if (total === eddy && !record.W_per_kg) return [];
+    if (total === 0 || (total === eddy && !record.W_per_kg)) return [];
     const known = (['W', 'W_per_m3', 'W_per_kg'] as const).flatMap((key) => {
       const values = record[key];
       return values ? { values, unit: UNITS[key] } : [];
     });
     const [{ values, unit }] = known;
-    const parts = (['hysteresis', 'excess', 'eddy'] as const).map(
-      (name) =>
-        `${name} ${quantity(values[name], unit, 4)} (${figure(Math.round((100 * values[name]) / values.total))} %)`,
-    );
-    return { region, total: known.map((each) => quantity(each.values.total, each.unit, 4)), parts: parts.join(', ') };
+    const parts = PARTS.map((name) => ({
+      name,
+      value: quantity(values[name], unit, 4),
+      share: `${Math.round((100 * values[name]) / values.total)} %`,
+    }));
+    return { region, total: known.map((each) => quantity(each.values.total, each.unit, 4)), parts };
   });
 }

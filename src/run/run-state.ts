@@ -14,6 +14,7 @@ import { CHUNK } from '../ranks/distributed-cells.js';
 import type { Peaks } from './fields/field-output.js';
 import type { Times } from './ledger.js';
 import type { TallyState } from './tally.js';
+import type { SwingState } from './warnings/fitted-range.js';
 import type { ReachState } from './warnings/reach.js';
 
 /** What a checkpoint holds. It is a stored format: see docs/results.md. */
@@ -22,6 +23,7 @@ export interface RunState extends TallyState {
   readonly times: Times;
   readonly peaks?: Peaks;
   readonly reach?: ReachState;
+  readonly swings?: SwingState;
   readonly choices: Choice[];
   readonly macro?: MacroState;
   /** See `sourceMark`. */
@@ -100,6 +102,7 @@ function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
   });
   const rowsOf = (length: number): z.ZodArray => z.array(z.array(z.number()).length(length));
   const rows = rowsOf(columnsOf(model).length);
+  const extremes = z.record(z.enum(['lowB', 'highB', 'lowH', 'highH']), doubles()).optional();
   const { crossing, energies } = new CrossFlux(model).state;
   return z.object({
     iterations: count,
@@ -111,6 +114,7 @@ function restShape(model: Model, choices: readonly Choice[]): z.ZodType {
       .optional(),
     reach: z.record(z.string(), z.object({ checked: number, H: number, far: z.boolean() })).optional(),
     time: number.optional(),
+    swings: z.array(z.object({ now: extremes, last: extremes })).optional(),
     lastDt: number.optional(),
     sources: number.optional(),
     settling: z

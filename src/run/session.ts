@@ -20,6 +20,7 @@ import { reductionRecords } from '../training/reduction-records.js';
 import type { RunState } from './run-state.js';
 import type { Schedule } from './schedule.js';
 import { iterationsOf, Tally } from './tally.js';
+import { FittedRanges } from './warnings/fitted-range.js';
 import { Reach } from './warnings/reach.js';
 
 export interface Progress {
@@ -47,6 +48,7 @@ export interface Setting {
 export class Session {
   private tally: Tally;
   private readonly reach: Reach;
+  private readonly ranges: FittedRanges;
   private readonly sources: number;
   private mesoscale: Mesoscale | undefined;
   /** The state after the last step, where rank 0 has it anyway. It becomes a checkpoint if the workers all go. */
@@ -55,6 +57,7 @@ export class Session {
   constructor(private readonly setting: Setting) {
     this.tally = new Tally(setting.models.model);
     this.reach = new Reach(setting.models.model);
+    this.ranges = new FittedRanges(setting.models.model);
     this.sources = sourceMark(setting.models.model);
   }
 
@@ -85,7 +88,7 @@ export class Session {
   private adopt({ step, state }: Checkpoint<RunState>): void {
     const { entry, models, ledger, notify } = this.setting;
     this.tally = new Tally(models.model, step, state);
-    this.reach.state = state.reach ?? {};
+    [this.reach.state, this.ranges.state] = [state.reach ?? {}, state.swings ?? []];
     models.choices = state.choices;
     ledger.carry(state.times);
     const wanted = entry.output.cells ?? ('cell' in entry && entry.output.fields_every);
@@ -119,7 +122,7 @@ export class Session {
         await mesoscale.release();
         await models.train(miss.composite, this.tally.time + models.model.time.dt);
         folder.start(columnsOf(models.model));
-        [this.tally, this.reach.state] = [new Tally(models.model), {}];
+        [this.tally, this.reach.state, this.ranges.state] = [new Tally(models.model), {}, []];
       }
     }
   }
@@ -152,6 +155,7 @@ export class Session {
       tally.add(result);
       await fields.add(result, tally.complete);
       await this.reach.add(result.frame, fields.views);
+      this.ranges.add(result, fields.views);
       onStep?.({ step: result.step, steps: time.steps, time: result.time, iterations: iterationsOf(result) });
       // Signals are heard only between turns of the event loop.
       await yieldToEvents();
@@ -175,6 +179,7 @@ export class Session {
       ...this.tally.save(),
       peaks,
       reach: structuredClone(this.reach.state),
+      swings: this.ranges.state,
       choices: models.choices,
       macro: simulation.save(),
       sources: this.sources,
@@ -185,7 +190,7 @@ export class Session {
 
   /** Of the steps so far. */
   private warnings(): string[] {
-    return [...this.reach.warnings(), ...this.tally.warnings()];
+    return [...this.reach.warnings(), ...this.ranges.warnings(), ...this.tally.warnings()];
   }
 
   private writeCheckpoint(): void {

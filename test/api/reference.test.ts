@@ -24,6 +24,7 @@ const SHORT = {
   'resolved-3d': 80,
   'hmm-2d-nonlinear': 80,
   'hmm-3d-nonlinear': 80,
+  'hysteresis-hmm-2d': 24,
 };
 for (const backend of ['reference', 'baseline', 'avx2', 'avx512'].filter(
   (name) => name === 'reference' || processor[name],

@@ -4,6 +4,7 @@ import { loadCase } from '../../src/case/load.js';
 import { operatorsOfCell } from '../../src/cell/model.js';
 import { loadBackend } from '../../src/fem/backend.js';
 import { plainKernels } from '../../src/fem/kernels.js';
+import { paddedCount } from '../../src/fem/medium.js';
 import { makeBlock } from '../../src/fem/block.js';
 import { matrix, plainDense, rowOf, solveFactored, transpose } from '../../src/linalg/dense.js';
 import { decompose } from '../../src/linalg/pod.js';
@@ -152,6 +153,11 @@ for (const backend of backends) {
             (of, K) => void of.integrateCubature(cubature, amplitudes, { K: K.fill(0) }),
             1e-6,
           );
+          const rows = paddedCount(points);
+          compare(dim * rows, (of, h) => void of.sample(cubature, amplitudes, h.fill(0)));
+          const [J, T] = [dim, (dim * (dim + 1)) / 2].map((size) => noise(kernels, size * rows, 4));
+          compare(count, (of, flux) => void of.spread(cubature, J, { flux }));
+          compare((count * (count + 1)) / 2, (of, K) => void of.spread(cubature, T, { K: K.fill(0) }), 1e-6);
         }
 
         const cell = await cellOf(writeCase(cellCase(roundCell(dim, 1, 30), IRON, sine([1, 0, 0]))));
@@ -161,6 +167,11 @@ for (const backend of backends) {
           const block = makeBlock(space, pattern, elements, 1);
           compare(size, (of, flux) => void of.integrate(block, law, field, { flux: flux.fill(0) }));
           compare(pattern.row.length, (of, K) => void of.integrate(block, law, field, { K: K.fill(0) }));
+          const rows = paddedCount(elements.length * block.points);
+          const [J, T] = [dim, (dim * (dim + 1)) / 2].map((count) => noise(kernels, count * rows, 4));
+          compare(dim * rows, (of, h) => void of.sample(block, field, h.fill(0)));
+          compare(size, (of, flux) => void of.spread(block, J, { flux: flux.fill(0) }));
+          compare(pattern.row.length, (of, K) => void of.spread(block, T, { K: K.fill(0) }));
         }
       }
     });

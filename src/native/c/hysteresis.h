@@ -38,12 +38,11 @@ static void settle(const Law *law, const Part *given, Slip *restrict slips, cons
   bits moves[TOGETHER];
   EACH {
     Slip *p = slips + g;
-    low[g] = ZERO, high[g] = greater(strength[g], start[g] = p->s), floor[g] = 0.01 * high[g];
+    low[g] = ZERO, high[g] = (1 + tolerance) * greater(strength[g], start[g] = p->s), floor[g] = 0.01 * high[g];
     moves[g] = (bits)(p->ww > part->kappa * part->kappa);
     if (hints) {
       const lane s = p->s + WIDEN(hints[g]);
-      p->s = pick(moves[g] & (bits)(s > 0) & (bits)(s <= high[g] * (1 + tolerance)), s, p->s);
-      high[g] = greater(high[g], p->s);
+      p->s = pick(moves[g] & (bits)(s > 0) & (bits)(s <= high[g]), s, p->s);
       reluctance(law, p->s, &p->nu, &p->dnu);
     }
     slip_at(part, p);
@@ -67,7 +66,7 @@ static void settle(const Law *law, const Part *given, Slip *restrict slips, cons
       if (iteration > 8 && iteration % 2) trusted &= (bits)(magnitude(next - p->s) <= tolerance * next);
       step[g] = pick(trusted, next, 0.5 * (low[g] + high[g])) - p->s;
       p->s += step[g];
-      open |= (bits)(magnitude(step[g]) > tolerance * (p->s + floor[g]));
+      open |= (bits)(magnitude(step[g]) > (tolerance * tolerance + keep(trusted, ZERO + tolerance)) * (p->s + floor[g]));
       const lane turn = p->dnu * step[g], allowed = tolerance * (p->length + 1e-3 * floor[g]);
       open |= (bits)(turn * turn * p->jj > allowed * allowed);
     }

@@ -1,6 +1,7 @@
 import { errorCurves, lastPeriodErrors } from '../comparison.js';
 import { counted, duration, figure, peakOf, quantity } from '../figures.js';
 import { escapeHtml, htmlPage, htmlTable } from '../html.js';
+import { lossTexts } from '../loss-texts.js';
 import { renderSvg } from '../plot.js';
 import { mapSvg, mapTitle } from './map-figure.js';
 import { errorPlots, physicalPlots, solverPlots, type Plot } from './plots.js';
@@ -14,6 +15,8 @@ const plots = async (all: readonly Plot[]): Promise<string> =>
   gallery(await Promise.all(all.map(async ({ title, chart }) => picture(title, await renderSvg(chart)))));
 const ownerOf = (column: string): string => column.slice(0, Math.max(0, column.lastIndexOf('.'))) || 'cell';
 
+const PARTS = { hysteresis: 'Hysteresis loss', excess: 'Excess loss', eddy: 'Eddy-current loss' };
+
 /** The figures that matter most: the label, the value, and a remark. */
 function headlines({ record, core, coils }: Run): string[][] {
   const {
@@ -23,11 +26,16 @@ function headlines({ record, core, coils }: Run): string[][] {
     peak_current: current = {},
     eddy_to_magnetic: ratios,
   } = record.last_period;
-  const losses = Object.entries(mean).sort(
-    ([a], [b]) => Number(core.includes(ownerOf(b))) - Number(core.includes(ownerOf(a))),
-  );
+  const totals = lossTexts(record.last_period);
+  const losses = Object.entries(mean)
+    .filter(([column]) => !totals.some(({ region }) => region === ownerOf(column)))
+    .sort(([a], [b]) => Number(core.includes(ownerOf(b))) - Number(core.includes(ownerOf(a))));
   const fluxes = Object.entries(peak).filter(([column]) => /^B._T$/.test(column));
   return [
+    ...totals.flatMap(({ region, total: [first, ...others], parts }) => [
+      [`Total loss, ${region}`, first, others.join(', ')],
+      ...parts.map(({ name, value, share }) => [`${PARTS[name]}, ${region}`, value, `${share} of the total`]),
+    ]),
     ...losses.map(([column, value]) => {
       const perVolume = Object.hasOwn(density, `${column}_per_m3`) ? quantity(density[`${column}_per_m3`], 'W/m³') : '';
       return [`Mean loss, ${ownerOf(column)}`, quantity(value, column.endsWith('_W') ? 'W' : 'W/m³', 4), perVolume];

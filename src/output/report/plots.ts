@@ -73,6 +73,8 @@ export function physicalPlots(runs: readonly Run[]): Plot[] {
     overlay(runs, title, [TIME, { title, unit }], (run) => columns(run, pattern, least));
   return [
     ...power('Eddy-current losses', 'joule_W'),
+    ...power('Hysteresis losses', 'hysteresis_W'),
+    ...power('Excess losses', 'excess_W'),
     ...power('Magnetic power', 'magnetic_W'),
     ...power('Total power', 'total_W'),
     ...overlay(runs, 'Losses in the coils', [TIME, { title: 'Power', unit: 'W' }], ({ globals, core }) => {

@@ -1,11 +1,11 @@
 import type { Region } from '../../fem/operators.js';
 import { cellsOf, type Composite, type Model } from '../../macro/model.js';
 import type { Frame } from '../../macro/simulation.js';
-import { signedMeasure, type Mesh } from '../../mesh/mesh.js';
 import { sizeAt } from '../../mesh/vector.js';
 import { figure } from '../../output/figures.js';
 import type { Scene } from '../fields/scene.js';
 import type { Views } from '../fields/views.js';
+import { sampleOf } from './sample.js';
 
 /**
  * Part of a checkpoint. By tabulated material: the largest |h| in it, and whether much of it was far past the table. By
@@ -13,24 +13,10 @@ import type { Views } from '../fields/views.js';
  */
 export type ReachState = Record<string, { checked: number; H: number; far: boolean }>;
 
-/** Points of a region that are looked at. */
-const SAMPLES = 256;
 /** A table's slope fades over half its length, which up to this many times its last H does little harm. */
 const FAR = 2;
 /** The field is singular at a corner, so this share of a region must be far out. */
 const SHARE = 0.02;
-
-/** Elements that stand for equal parts of a region. */
-function sampleOf(mesh: Mesh, elements: readonly number[]): number[] {
-  const measures = elements.map((e) => Math.abs(signedMeasure(mesh, e)));
-  const part = measures.reduce((sum, measure) => sum + measure) / SAMPLES;
-  const sample: number[] = [];
-  let passed = 0;
-  elements.forEach((e, k) => {
-    for (passed += measures[k]; (sample.length + 0.5) * part < passed;) sample.push(e);
-  });
-  return sample;
-}
 
 const isTabulated = ({ material }: Region): boolean => material?.table !== undefined;
 
@@ -98,7 +84,7 @@ export class Reach {
       const strengths = sample.map((_, k) => sizeAt(h, k));
       const own = this.entry(table.name);
       own.H = Math.max(own.H, ...strengths);
-      own.far ||= strengths.filter((strength) => strength > FAR * table.end).length > SHARE * SAMPLES;
+      own.far ||= strengths.filter((strength) => strength > FAR * table.end).length > SHARE * sample.length;
     }
   }
 }
