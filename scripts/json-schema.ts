@@ -1,8 +1,18 @@
 import { z } from 'zod';
 import { cellCase, deviceCase } from '../src/case/schema/case.js';
+import { material } from '../src/case/schema/materials.js';
 
 /** The heading of the manual under which the keys of a table stand, if it is not the table's own name. */
-const SECTIONS: Partial<Record<string, string>> = { current: 'Waveforms', voltage: 'Waveforms', field: 'Waveforms' };
+const SECTIONS: Partial<Record<string, string>> = {
+  current: 'Waveforms',
+  voltage: 'Waveforms',
+  field: 'Waveforms',
+  flux: 'Waveforms',
+};
+
+/** The library is consulted before a case is validated. Any key may stand beside `library`, and in part. */
+const FROM_LIBRARY = z.looseObject({ library: z.string() });
+const withLibrary = { materials: z.record(z.string(), z.union([material, FROM_LIBRARY])).default({}) };
 
 /** Key → the last cell of its row, for each section of the manual. */
 function meaningsIn(manual: string): { heading: string; meanings: Map<string, string> }[] {
@@ -33,7 +43,7 @@ export function jsonSchema(manual: string): unknown {
     }
     for (const part of Object.values(rest)) describe(part, path);
   };
-  const schema = z.toJSONSchema(z.union([deviceCase, cellCase]), {
+  const schema = z.toJSONSchema(z.union([deviceCase.extend(withLibrary), cellCase.extend(withLibrary)]), {
     io: 'input',
     target: 'draft-7',
     // A list may be given as its one item, and a constant drive as its value.

@@ -26,3 +26,11 @@ test('a validator takes the shipped cases with it, and finds a misspelt key', (t
   t.true(isValid(short), JSON.stringify(isValid.errors));
   t.false(isValid({ ...short, time: { ...short.time, period: 2 } }));
 });
+
+test('a validator takes a material from the library, with keys beside it', (t) => {
+  const isValid = new Ajv({ strict: false }).compile(schema);
+  const withMaterial = (core) => ({ version: 1, ...everything(), materials: { core } });
+  t.true(isValid(withMaterial({ library: 'N87' })));
+  t.true(isValid(withMaterial({ library: 'NO20', mesh: { normal: 'x' } })));
+  t.false(isValid(withMaterial({ libary: 'N87' })));
+});
