@@ -8,59 +8,10 @@ import { plain, QUANTITIES, unitOf, type Unit } from '../tables/units.js';
 
 // What the columns of a table of measurements hold, and in which units.
 
-/** The words of a label, in small letters and with single spaces. */
-export const wordsOf = ({ name }: Pick<Label, 'name'>): string =>
-  plain(name)
-    .toLowerCase()
-    .replaceAll('\u0302', '')
-    .replaceAll(/[^\p{L}\d%Δ∆]+/gu, ' ')
-    .trim();
-
-export const isLoss = (unit?: Unit): boolean => unit?.base === 'W/kg' || unit?.base === 'W/m³';
-
-const SWING = /(\b[bjh]? ?)(pp|p p|pk ?pk|pk 2 pk|p2p|ptp|ss)\b|peak ?(to|2)? ?peak|swing/;
-const AMPLITUDE = '(m|max|pk|p|peak|ac|hat|amp|ampl|amplitude|pp|pkpk|p2p|rms|eff)?';
-const symbol = (letter: string): RegExp => new RegExp(`(^| )(δ|∆|delta ?|d)?${letter}${AMPLITUDE}( |$)`);
-const [B, J, H] = ['b', 'j', 'h'].map(symbol);
-const NO_AMPLITUDE = /reman|coerc|koerz|satur|nominal|target|\bset|error|\b[bjh] (r|c|s|sat|min)\b/;
-
-/** What a label says that its column holds. ΔB may be the swing or half of it. */
-export function roleOf(label: Label): string | undefined {
-  const words = wordsOf(label);
-  const base = label.unit?.base;
-  if (isLoss(label.unit)) return 'loss';
-  if (base === 'Hz' || (!base && /^f( |$)|freq|fréq|^f(sw|s)\b/.test(words))) return 'frequency';
-  if (base === 's' || /^(time|zeit)\b/.test(words)) return 'time';
-  if (/^duty ?(n|neg\w*|fall\w*)$|^d3$/.test(words)) return 'fall';
-  if (/duty|tastgrad|tastverh|^d1?( %)?$/.test(words)) return 'duty';
-  if (/^(wave ?form|shape|wave|excitation)$/.test(words)) return 'waveform';
-  if (/bias|offset|\b[hbi]? ?dc\b|^h ?(0|mean|avg)$|\bmean (h|field)/.test(words) && !/perm|^m?u/.test(words))
-    return 'bias';
-  if (
-    /loss|verlust|pertes|^p ?(v|cv|c|s|fe|core|m|tot|total|vol|meas\w*)?( |$)|^power( density)?$/.test(words) &&
-    !base
-  )
-    return 'loss';
-  if (/^(loop|cycle|curve)( ?(id|no|nr|number|index))?$/.test(words)) return 'loop';
-  if (NO_AMPLITUDE.test(words) || /°|temp/i.test(label.text)) return undefined;
-  const isSwing = SWING.test(words);
-  if (
-    base === 'A/m'
-      ? H.test(words) || /^$|field|feld|force|champ/.test(words)
-      : !base && (H.test(words) || /field strength|magneti[sz]ing|^(magnetic )?field$/.test(words))
-  )
-    return isSwing ? 'Hpp' : 'H';
-  if (base && base !== 'T') return undefined;
-  const letter =
-    J.test(words) || /polari[sz]a/.test(words)
-      ? 'J'
-      : B.test(words) ||
-          /flux|indu[ck]tion|flussdichte/.test(words) ||
-          (base && /^(peak|amplitude|)$/.test(words) && label.text !== 'T')
-        ? 'B'
-        : undefined;
-  if (!letter) return undefined;
-  return isSwing ? `${letter}pp` : /δ|∆|delta|^d[bj]\b/.test(words) && !/peak|pk|amplitude/.test(words) ? 'ΔB' : letter;
+/** A table, and what each of its columns holds. */
+export interface Table<Rows extends Records = Records> {
+  readonly records: Rows;
+  readonly roles: readonly (string | undefined)[];
 }
 
 type Columns = readonly string[] | Partial<Record<string, string | number>>;
@@ -158,7 +109,9 @@ function unitsInTitles(titles: readonly string[]): Unit[] {
   const losses = titles
     .flatMap((title) => plain(title).match(/\b[mku]?W(atts?)? ?(\/|per) ?[a-z]+(\^?3)?/g) ?? [])
     .flatMap((word) => unitOf(word.replace('per', '/')) ?? []);
-  const all = [...mentionedUnits({ header: titles, notes: [] }), ...losses];
+  // Small letters are grams, not gauss.
+  const header = titles.map((title) => title.replaceAll(/\bk?g\b/g, 'gram'));
+  const all = [...mentionedUnits({ header, notes: [] }), ...losses];
   return [...new Map(all.map((unit) => [unit.name, unit])).values()];
 }
 

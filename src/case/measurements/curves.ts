@@ -3,22 +3,14 @@ import { figure, peakOf, quantity } from '../../output/figures.js';
 import type { BiasFile, CurveFile } from '../schema/fit.js';
 import { curveOf, readCurve, type CurveTable } from '../tables/curve-table.js';
 import type { Label } from '../tables/labels.js';
+import { widthOf } from '../tables/layout.js';
 import { numbersOf } from '../tables/numbers.js';
 import { pickRows, refuseMixed, type Picked } from '../tables/picking.js';
 import { nameOfColumn, numbersIn, recordsOf, refuseRow } from '../tables/records.js';
 import { refuseLine } from '../tables/rows.js';
 import { isBlank, isWorkbook, readSheet, type Sheet } from '../tables/sheet.js';
-import {
-  columnOf,
-  keyOfColumn,
-  refuseMissing,
-  refuseUnit,
-  roleOf,
-  rolesOf,
-  unitIn,
-  wordsOf,
-  type Reading,
-} from './columns.js';
+import { columnOf, keyOfColumn, refuseMissing, refuseUnit, rolesOf, unitIn, type Reading } from './columns.js';
+import { roleOf, wordsOf } from './roles.js';
 import type { BiasCurve, MeasuredCurve } from './types.js';
 
 /** Whether the fields of one group start within those of an earlier one. */
@@ -34,23 +26,20 @@ function overlaps(fields: readonly number[], groups: readonly string[]): boolean
   );
 }
 
-/** The rows of one curve. */
-function curveRows(sheet: Sheet, entry: CurveFile): Picked {
-  const all = recordsOf(sheet, (label) => roleOf(label) !== undefined);
-  const roles = entry.columns?.length === all.labels.length ? entry.columns : all.labels.map(roleOf);
-  const records = pickRows(all, entry.rows, all.labels.map(roleOf));
+function refuseSeveral(records: Picked, entry: CurveFile): void {
+  const { labels } = records;
+  const roles = entry.columns?.length === labels.length ? entry.columns : labels.map(roleOf);
   const field = roles.indexOf('H');
   const spare = [...roles.keys()].filter(
-    (k) => !['H', 'B', 'J', 'M'].includes(roles[k] ?? '') && !isPermeability(all.labels[k]),
+    (k) => !['H', 'B', 'J', 'M'].includes(roles[k] ?? '') && !isPermeability(labels[k]),
   );
   if (field >= 0)
-    refuseMixed(records, spare, (groups) => overlaps(numbersIn(records, field, all.labels[field].unit, 0), groups));
-  return records;
+    refuseMixed(records, spare, (groups) => overlaps(numbersIn(records, field, labels[field].unit, 0), groups));
 }
 
 /** The B–H reader takes the rows as text, each under the number of its line. */
 function curveOfRows({ file, labels, titles, headerLine, rows, mark, format }: Picked, entry: CurveFile): CurveTable {
-  const width = rows.reduce((most, { cells }) => Math.max(most, cells.findLastIndex(Boolean) + 1), 0);
+  const width = widthOf(rows);
   const joined = (cells: readonly string[]): string =>
     cells
       .slice(0, width)
@@ -65,24 +54,19 @@ function curveOfRows({ file, labels, titles, headerLine, rows, mark, format }: P
 }
 
 export async function measuredCurve(path: string, entry: CurveFile, referrer: string): Promise<Reading<MeasuredCurve>> {
-  const rowsOf = async (): Promise<Picked> => curveRows(await readSheet(path, entry, referrer), entry);
-  const readingOf = (file: string, { h, b, reading, warnings }: CurveTable): Reading<MeasuredCurve> => ({
-    result: { H: h, B: b },
-    file,
-    notes: [reading],
-    warnings,
-  });
-  if (entry.rows ?? entry.sheet ?? isWorkbook(path)) {
-    const records = await rowsOf();
-    return readingOf(records.file, curveOfRows(records, entry));
-  }
-  try {
-    return readingOf(path, readCurve(path, entry, referrer));
-  } catch (error) {
-    // Several curves in one table look like one that is not monotone.
-    if (error instanceof InputError && /monotone|turns back/.test(error.message)) await rowsOf();
-    throw error;
-  }
+  const isPlain = !entry.rows && entry.sheet === undefined && !isWorkbook(path);
+  const records = await readSheet(path, entry, referrer)
+    .then((sheet) => recordsOf(sheet, (label) => roleOf(label) !== undefined))
+    .then((all) => pickRows(all, entry.rows, all.labels.map(roleOf)))
+    .catch((error: unknown) => {
+      // The B–H reader takes more forms of plain text, and has its own refusals.
+      if (isPlain && error instanceof InputError) return undefined;
+      throw error;
+    });
+  if (records) refuseSeveral(records, entry);
+  const { h, b, reading, warnings } =
+    records && !isPlain ? curveOfRows(records, entry) : readCurve(path, entry, referrer);
+  return { result: { H: h, B: b }, file: records?.file ?? path, notes: [reading], warnings };
 }
 
 const isPermeability = (label: Label): boolean =>

@@ -39,14 +39,19 @@ function closing(H: readonly number[], B: readonly number[], start: number): [en
       continue;
     const gap = distance(n, start);
     const reach = Math.min(0.45, Math.max(0.03, 1.6 * distance(n, n - 1), 1.6 * distance(start, start + 1)));
+    // The first row of the next loop may be about as near as the last of this one.
+    const isNearer = gap < (nearest > 0.03 ? 0.7 : 1) * nearest;
     // In the middle of a branch, the way back passes near the start too, but in the other direction.
     const isTip = Math.min(B[start] - box.B[0], box.B[1] - B[start]) < 0.02 * swing;
-    if (gap < reach && gap < nearest && (isTip || travel > 1.96 * swing - 1.6 * Math.abs(B[start + 1] - B[start])))
+    if (gap < reach && isNearer && (isTip || travel > 1.96 * swing - 1.6 * Math.abs(B[start + 1] - B[start])))
       [best, nearest] = [n, gap];
   }
   if (best < 0) return undefined;
   const step = Math.min(distance(best, best - 1), distance(start, start + 1));
-  if (nearest > 0.5 * step) return [best + 1, best + 1];
+  const isPast =
+    (B[best] - B[start]) * (B[start + 1] - B[start]) >= -1e-9 * whole ** 2 &&
+    (B[best] - B[best - 1]) * (B[start + 1] - B[start]) > 0;
+  if (nearest > 0.25 * step) return isPast ? [best, best] : [best + 1, best + 1];
   // This row repeats the first. It starts the next loop if the record goes on from it.
   const goesOn = best + 1 < H.length && distance(best + 1, start + 1) < 0.5 * distance(start, start + 1) + 1e-9;
   return [best, goesOn ? best : best + 1];
@@ -95,4 +100,24 @@ export function evenInTime(
     });
   };
   return { H: sampled(H), B: sampled(B), frequency: 1 / period };
+}
+
+/** The index of a step that crosses most of a loop in both H and B, or −1. */
+export function jumpIn({ H, B }: MeasuredCurve): number {
+  const [wide, high] = [swingOf(H), swingOf(B)];
+  return H.findIndex(
+    (_, n) => n > 0 && Math.abs(H[n] - H[n - 1]) > 0.8 * wide && Math.abs(B[n] - B[n - 1]) > 0.8 * high,
+  );
+}
+
+/** Two branches that run the same way, as one loop that takes in energy. Undefined for any other record. */
+export function joinedBranches(record: MeasuredCurve): MeasuredCurve | undefined {
+  const jump = jumpIn(record);
+  const isBranch = (B: readonly number[]): boolean => {
+    const travel = B.reduce((sum, value, n) => sum + (n > 0 ? Math.abs(value - B[n - 1]) : 0), 0);
+    return 2 * B.length >= LEAST_POINTS && travel < 1.5 * swingOf(B) && swingOf(B) > 0.8 * swingOf(record.B);
+  };
+  if (jump < 0 || !isBranch(record.B.slice(0, jump)) || !isBranch(record.B.slice(jump))) return undefined;
+  const [H, B] = [record.H, record.B].map((values) => [...values.slice(0, jump), ...values.slice(jump).toReversed()]);
+  return workOf({ H, B }) < 0 ? { H: H.toReversed(), B: B.toReversed() } : { H, B };
 }

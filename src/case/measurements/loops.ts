@@ -11,17 +11,19 @@ import {
   MOST_FLUX,
   refuseMissing,
   refuseUnit,
-  roleOf,
   rolesOf,
   si,
   unitIn,
   type Reading,
 } from './columns.js';
-import { cyclesOf, evenInTime, swingOf, workOf } from './cycles.js';
+import { cyclesOf, evenInTime, joinedBranches, jumpIn, swingOf, workOf } from './cycles.js';
+import { roleOf } from './roles.js';
 import type { MeasuredLoop } from './types.js';
 import { samplesOf } from './waveforms.js';
 
 const EXAMPLE = 'columns = ["H", "B"] and units = ["A/m", "T"]';
+
+const BRANCH = /(?<![a-z])(up|down|asc|desc|lower|ris|fall|incr|decr|forward|reverse|back)/i;
 
 /** A loop, and the index of its first row. */
 interface Found extends MeasuredLoop {
@@ -65,76 +67,131 @@ class LoopTable {
     }));
   }
 
-  /** Each row holds a point. */
+  /** Each row holds a point, or one of each branch. */
   inColumns(): Found[] {
-    const { records, roles, keys } = this;
+    const { records, roles } = this;
     const field = columnOf(records, roles, 'H') ?? refuseMissing(records, 'H', 'H', EXAMPLE);
-    const response = columnOf(records, roles, 'B', 'J') ?? refuseMissing(records, 'B or J', 'B', EXAMPLE);
-    const [H, Y] = [this.values(field, 'A/m'), this.values(response, 'T')];
-    const B = roles[response] === 'J' ? Y.map((J, n) => fluxOf(J, H[n])) : Y;
-    const clock = columnOf(records, roles, 'time');
-    const times =
-      clock === undefined
-        ? undefined
-        : numbersIn(records, clock, unitIn(records, clock, keys.units, 's') ?? refuseUnit(records, clock, 's'));
-    const frequencies = this.frequencies();
-    // A column parts loops if it stays the same for the length of one.
-    const ids = [...roles.keys()].flatMap((place) => {
-      const groups = !roles[place] || roles[place] === 'loop' ? groupsIn(records, place) : undefined;
-      const changes = groups?.filter((group, n) => n > 0 && group !== groups[n - 1]).length ?? 0;
-      const isBranch = /branch|direction|sweep/i.test(records.labels[place].text);
-      return groups && (roles[place] === 'loop' || (8 * changes < groups.length && !isBranch)) ? [groups] : [];
-    });
+    const H = this.values(field, 'A/m');
+    const flux = (place: number): number[] =>
+      this.values(place, 'T').map((value, n) => (roles[place] === 'J' ? fluxOf(value, H[n]) : value));
+    const branches = [...roles.keys()].filter(
+      (k) => (roles[k] === 'B' || roles[k] === 'J') && BRANCH.test(records.labels[k].name),
+    );
+    const responses =
+      branches.length === 2
+        ? branches
+        : [columnOf(records, roles, 'B', 'J') ?? refuseMissing(records, 'B or J', 'B', EXAMPLE)];
+    const fluxes = responses.map(flux);
+    const [times, frequencies, ids] = [this.times(), this.frequencies(), this.ids()];
     const starts = [...H.keys()].filter(
       (n) =>
         n === 0 ||
         frequencies[n] !== frequencies[n - 1] ||
-        ids.some((groups) => groups[n] !== groups[n - 1]) ||
+        [...ids.values()].some((groups) => groups[n] !== groups[n - 1]) ||
         (times && times[n] < times[n - 1]),
     );
-    let unused = 0;
-    const loops = starts.flatMap((start, k) => {
-      const end = starts.at(k + 1) ?? H.length;
-      const cycles = cyclesOf(H.slice(start, end), B.slice(start, end));
-      if (cycles.length === 0)
-        refuseRow(
-          records,
-          start,
-          'the loop that starts here does not close. Give both its branches, in the order in which they are run through. A curve from the origin goes under the key "curve".',
-        );
-      unused += end - start - cycles.reduce((sum, [from, to]) => sum + to - from, 0);
-      return cycles.map(([from, to]): Found => {
-        const part = (values: number[]): number[] => values.slice(start + from, start + to);
-        const loop = { H: part(H), B: part(B), frequency: frequencies[start] || undefined, row: start + from };
-        if (!times || keys.frequency === 0) return loop;
-        const even =
-          evenInTime(loop, part(times)) ??
-          refuseRow(records, loop.row, 'the time does not rise through the loop that starts here. Mend it.');
-        if (loop.frequency && Math.abs(even.frequency / loop.frequency - 1) > 0.1)
-          refuseRow(
-            records,
-            loop.row,
-            `by its times this loop has ${quantity(even.frequency, 'Hz')}, not ${quantity(loop.frequency, 'Hz')}. Check the units.`,
-          );
-        return { ...loop, ...even, frequency: loop.frequency ?? even.frequency };
-      });
+    const loops = starts.flatMap((row, k) => {
+      const part = (values: number[]): number[] => values.slice(row, starts.at(k + 1));
+      const record = {
+        H: fluxes.flatMap(() => part(H)),
+        B: fluxes.flatMap(part),
+        frequency: frequencies[row] || undefined,
+        row,
+      };
+      return this.loopsIn(record, times && part(times), fluxes.length === 2);
     });
-    if (unused > loops.length) this.notes.push(`${counted(unused, 'row')} outside the closed loops left out`);
-    const isTwin = (a: Found, b: Found): boolean =>
-      a.frequency === b.frequency && Math.abs(swingOf(a.B) / swingOf(b.B) - 1) < 0.02;
-    const few = loops.slice(0, 500);
+    const few = loops.slice(0, 500).map((loop) => ({ ...loop, swing: swingOf(loop.B) }));
     refuseMixed(
       records,
-      this.spare().filter(
-        (k) =>
-          !/branch|direction|sweep/i.test(records.labels[k].text) ||
-          loops.some(({ row }) => records.rows[row].cells[k] !== records.rows[loops[0].row].cells[k]),
-      ),
-      (groups) =>
-        ids.some((id) => id.every((group, n) => group === groups[n])) &&
-        3 * few.filter((a) => few.some((b) => groups[a.row] !== groups[b.row] && isTwin(a, b))).length > few.length,
+      [...ids.keys()].filter((k) => !roles[k]),
+      (groups) => {
+        const twins = few.filter((a) =>
+          few.some(
+            (b) =>
+              groups[a.row] !== groups[b.row] && a.frequency === b.frequency && Math.abs(a.swing / b.swing - 1) < 0.02,
+          ),
+        );
+        return 3 * twins.length > few.length;
+      },
     );
     return loops;
+  }
+
+  /** The closed loops in rows that no column parts. */
+  private loopsIn(record: Found, times: number[] | undefined, areBranches: boolean): Found[] {
+    const { records } = this;
+    const { H, B, frequency, row } = record;
+    const joined = !times && joinedBranches(record);
+    if (joined && frequency)
+      refuseRow(
+        records,
+        row,
+        'a loop with a frequency needs its points in the order of time, but these are two branches. Reorder them, or remove the frequency.',
+      );
+    if (joined) return [{ ...joined, row }];
+    const cycles = areBranches ? [] : cyclesOf(H, B);
+    const loops = cycles.map(([from, to]) => ({
+      H: H.slice(from, to),
+      B: B.slice(from, to),
+      frequency,
+      row: row + from,
+    }));
+    if (loops.length === 0 || loops.some((loop) => jumpIn(loop) >= 0))
+      refuseRow(
+        records,
+        row,
+        'the loop that starts here does not close. Give both its branches, in the order in which they are run through. A curve from the origin goes under the key "curve".',
+      );
+    const sizes = loops.map((loop) => loop.H.length);
+    const unused = H.length - sizes.reduce((a, b) => a + b);
+    if (unused > 1.3 * peakOf(sizes) + loops.length)
+      this.warnings.push(
+        `${records.file}: of the rows from line ${records.rows[row].line} on, ${unused} are in no closed loop, and are left out. Number the loops in a column "loop".`,
+      );
+    else if (unused > loops.length)
+      this.notes.push(
+        `from line ${records.rows[row].line} on, ${counted(unused, 'row')} outside the closed loops left out`,
+      );
+    return times && this.keys.frequency !== 0
+      ? loops.map((loop, k) => this.timed(loop, times.slice(...cycles[k])))
+      : loops;
+  }
+
+  private timed(loop: Found, times: number[]): Found {
+    const { records } = this;
+    const even =
+      evenInTime(loop, times) ??
+      refuseRow(records, loop.row, 'the time does not rise through the loop that starts here. Mend it.');
+    if (loop.frequency && Math.abs(even.frequency / loop.frequency - 1) > 0.1)
+      refuseRow(
+        records,
+        loop.row,
+        `by its times this loop has ${quantity(even.frequency, 'Hz')}, not ${quantity(loop.frequency, 'Hz')}. Check the units.`,
+      );
+    return { ...loop, ...even, frequency: loop.frequency ?? even.frequency };
+  }
+
+  private times(): number[] | undefined {
+    const { records, roles, keys } = this;
+    const place = columnOf(records, roles, 'time');
+    return place === undefined
+      ? undefined
+      : numbersIn(records, place, unitIn(records, place, keys.units, 's') ?? refuseUnit(records, place, 's'));
+  }
+
+  /** The values of each column that parts loops: it stays the same for the length of one, and does not name their branches. */
+  private ids(): Map<number, string[]> {
+    const { records, roles } = this;
+    return new Map(
+      [...roles.keys()].flatMap((place) => {
+        const groups = !roles[place] || roles[place] === 'loop' ? groupsIn(records, place) : undefined;
+        if (!groups) return [];
+        const changes = groups.filter((group, n) => n > 0 && group !== groups[n - 1]).length;
+        const isBranch =
+          /branch|sweep/i.test(records.labels[place].text) || groups.every((group) => BRANCH.test(group));
+        return roles[place] === 'loop' || (8 * changes < groups.length && !isBranch) ? [[place, groups] as const] : [];
+      }),
+    );
   }
 
   private spare(): number[] {

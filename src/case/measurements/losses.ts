@@ -6,21 +6,19 @@ import { nameOfColumn, numbersIn, refuseRow, type Records } from '../tables/reco
 import { refuseLine } from '../tables/rows.js';
 import { isBlank, type Sheet } from '../tables/sheet.js';
 import type { Unit } from '../tables/units.js';
-import { columnOf, refuseMissing, refuseUnit, unitIn, wordsOf, type Reading } from './columns.js';
+import { columnOf, refuseMissing, refuseUnit, unitIn, type Reading, type Table } from './columns.js';
 import { gridOf } from './grid.js';
-import { EXAMPLE, extentOf, fluxesOf, halfSwings, longTable, pickedTable, type Table } from './points.js';
+import { EXAMPLE, extentOf, fluxesOf, halfSwings, longTable, pickedTable } from './points.js';
+import { isWholeLoss, wordsOf } from './roles.js';
 import type { FluxPoint, LossRow } from './types.js';
 import { samplesOf } from './waveforms.js';
 
-const NOT_THE_LOSS =
-  /model|predict|calc|simul|\bfit|estimat|eddy|hyst|excess|anomal|classic|error|uncert|\bstd|deviat|igse|steinmetz|apparent|reactive/;
-
-/** The whole, measured loss: not a model's, nor a part. Of one by mass and one by volume, the second needs no density. */
+/** Of a loss by mass and the same by volume, the second needs no density. */
 function lossColumn({ records, roles }: Table, keys: LossFile): number {
   const { labels } = records;
   const all = [...roles.keys()].filter((k) => roles[k] === 'loss');
   const isChosen = Array.isArray(keys.columns) || keys.columns?.loss !== undefined;
-  const whole = all.filter((k) => isChosen || !NOT_THE_LOSS.test(wordsOf(labels[k])));
+  const whole = all.filter((k) => isChosen || isWholeLoss(labels[k]));
   const [a, b] = whole.map((k) => labels[k]);
   const isTwice = whole.length === 2 && wordsOf(a) === wordsOf(b) && a.unit && b.unit && a.unit.base !== b.unit.base;
   const kept = isTwice ? whole.filter((k) => labels[k].unit?.base === 'W/m³') : whole;
@@ -57,8 +55,11 @@ function fieldsOf({ records, roles }: Table, keys: LossFile, notes: string[]): n
   return values;
 }
 
-/** Whether a third of the points outside the largest group are also in another group, within about 2 %. */
+/** Whether a few groups share a point, or a third of the points outside the largest group are also in another, within about 2 %. */
 function repeats(points: readonly FluxPoint[], groups: readonly string[]): boolean {
+  const exact = points.map(({ frequency, amplitude, duty, bias }) => [frequency, amplitude, duty, bias].join());
+  if (new Set(groups).size <= 20 && new Set(exact.map((key, n) => `${key};${groups[n]}`)).size > new Set(exact).size)
+    return true;
   const keys = points.map(({ frequency, amplitude, duty = 0, bias }) =>
     [50 * Math.log(frequency), 30 * Math.log(amplitude), 50 * duty, 10 * Math.asinh(bias)].map(Math.round).join(),
   );
@@ -95,17 +96,24 @@ function checkSizes(records: Records, rows: readonly LossRow[], unit: Unit, warn
     );
 }
 
-function warnOfTwins(file: string, rows: readonly LossRow[], warnings: string[]): void {
-  const seen = new Map<string, LossRow>();
-  for (const row of rows) {
-    const key = [row.frequency, row.amplitude, row.duty, row.bias].join();
-    const twin = seen.get(key) ?? row;
-    seen.set(key, twin);
-    if (Math.abs(Math.log(row.loss / twin.loss)) < 0.2) continue;
-    warnings.push(
-      `${file}, ${row.place}: the point of ${twin.place} has another loss here, and both are fitted. Remove one, or pick with rows.`,
-    );
-    return;
+/** With all else the same, a loss rises with B and with f. A typing error or a second specimen breaks that. */
+function warnOfDisorder(file: string, rows: readonly LossRow[], warnings: string[]): void {
+  for (const [along, fixed] of [
+    ['amplitude', 'frequency'],
+    ['frequency', 'amplitude'],
+  ] as const) {
+    const last = new Map<string, LossRow>();
+    for (const row of rows.toSorted((a, b) => a[along] - b[along] || b.loss - a.loss)) {
+      const key = [row[fixed], row.duty, row.bias].join();
+      const before = last.get(key);
+      last.set(key, row);
+      if (!before || 1.3 * (row.loss + row.rounding) >= before.loss - before.rounding) continue;
+      const problem = before[along] === row[along] ? 'at the same point' : `although its ${along} is lower`;
+      warnings.push(
+        `${file}, ${row.place}: ${before.place} has a higher loss ${problem}. Both are fitted. Check them, or pick with rows.`,
+      );
+      return;
+    }
   }
 }
 
@@ -168,6 +176,6 @@ export function lossesOf(sheet: Sheet, keys: LossFile): Reading<LossRow[]> {
   const empty = picked.records.rows.length - result.length - others.length;
   if (empty > 0) notes.push(`${counted(empty, 'row')} with no loss left out`);
   checkSizes(records, result, unit, warnings);
-  warnOfTwins(file, result, warnings);
+  warnOfDisorder(file, result, warnings);
   return { result, file, notes: [...notes, extentOf(result)], warnings };
 }

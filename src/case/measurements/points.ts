@@ -12,22 +12,17 @@ import {
   MOST_FLUX,
   refuseMissing,
   refuseUnit,
-  roleOf,
   rolesOf,
   si,
   unitIn,
   type Reading,
+  type Table,
 } from './columns.js';
+import { FLUXES, roleOf } from './roles.js';
 import type { FluxPoint } from './types.js';
 import { nameOfShape, samplesOf, shapesOf, withWaveform, type Shape } from './waveforms.js';
 
-const FLUXES = ['B', 'J', 'Bpp', 'Jpp', 'ΔB'];
 export const EXAMPLE = 'columns = ["frequency", "B", "loss"] and units = ["Hz", "T", "W/kg"]';
-
-export interface Table<Rows extends Records = Records> {
-  readonly records: Rows;
-  readonly roles: readonly (string | undefined)[];
-}
 
 export function longTable(sheet: Sheet, keys: PointKeys): Table {
   const records = recordsOf(sheet, (label) => roleOf(label) !== undefined);
@@ -108,6 +103,15 @@ class FluxColumns {
       );
     const unit = unitIn(records, place, keys.units, 'T');
     const isSwing = role.endsWith('pp');
+    if (
+      !isSwing &&
+      !keys.columns &&
+      !/peak|pk|max/i.test(records.labels[place].text) &&
+      /peak.to.peak|pk.?pk|\bp-p\b|\b[BJ]_?pp\b/i.test(records.titles.join(' '))
+    )
+      this.warnings.push(
+        `${records.file}: a title speaks of the whole swing, but ${nameOfColumn(records, place)} is taken for the peak. Label it Bpp or Bpeak.`,
+      );
     const of = role.startsWith('J') ? 'J' : 'B';
     this.notes.push(
       `${nameOfColumn(records, place)} is ${isSwing ? `the whole swing of ${of}, which is halved,` : `the peak ${of}`} in ${unit?.name ?? 'T, as is assumed'}`,

@@ -1,7 +1,9 @@
 import type { PointKeys } from '../schema/fit.js';
-import { columnLabel, nameOfColumn, numbersIn, refuseRow, type Records } from '../tables/records.js';
+import { columnLabel } from '../tables/layout.js';
+import { nameOfColumn, numbersIn, refuseRow, type Records } from '../tables/records.js';
 import { refuseLine } from '../tables/rows.js';
-import { columnOf, wordsOf } from './columns.js';
+import { columnOf } from './columns.js';
+import { wordsOf } from './roles.js';
 
 /** The shape of each row's flux: a sine, a triangle by its duty, or anything else by its name. */
 export type Shape = 'sine' | number | { readonly other: string };

@@ -41,10 +41,16 @@ export function findColumn(
   );
 }
 
-/** The number that each cell of a column starts with, as in "25 °C", or NaN. */
+/** The number in each cell of a column, or NaN. "25 °C" is 25, and a frequency, a flux density or a field with its own unit is in SI. */
 function leadingNumbers({ rows, mark }: Records, place: number): number[] {
   const valueOf = numberReader(mark);
-  return rows.map(({ cells }) => valueOf(partSuffix((cells.at(place) ?? '').replace(/\s*(%|°\s*[CF]?)$/, '')).figure));
+  return rows.map(({ cells }) => {
+    const { figure, suffix } = partSuffix((cells.at(place) ?? '').replace(/\s*(%|°\s*[CF]?|C)$/, ''));
+    if (!suffix) return valueOf(figure);
+    return ['Hz', 'T', 'A/m'].includes(suffix.base ?? '')
+      ? Number((valueOf(figure) * suffix.factor).toPrecision(15))
+      : NaN;
+  });
 }
 
 /** As they would be written in `rows`. */
@@ -110,6 +116,9 @@ const TEMPERATURE = /^temp|^(t|θ|ϑ|theta)[\s_]*[([]?\s*(°\s*|deg\s*)?[CKF]\b|
 const SPECIMEN =
   /^(specimen|stator|grade|material|alloy|sorte|angle|direction|orientation|thickness|batch|lot|stress)(\b|_)/i;
 
+/** These may also count the rows. */
+const PIECE = /^(sample|probe|ring|core|toroid)[\s_]*(id|no\.?|nr\.?|number|name|#)?$/i;
+
 /** The values of a column that sorts the rows into a few groups. Temperatures within 5 K are one. */
 export function groupsIn(records: Records, place: number): string[] | undefined {
   const values = valuesIn(records, place);
@@ -134,7 +143,9 @@ export function refuseMixed(
   const mixed = spare.flatMap((place) => {
     const groups = records.picked.includes(place) ? undefined : groupsIn(records, place);
     const { text } = records.labels[place];
-    return groups ? { place, text, groups, isNamed: TEMPERATURE.test(text) || SPECIMEN.test(text) } : [];
+    return groups
+      ? { place, text, groups, isNamed: [TEMPERATURE, SPECIMEN, PIECE].some((name) => name.test(text)) }
+      : [];
   });
   const named = mixed.filter(({ isNamed }) => isNamed);
   const found = named.length > 0 ? named : mixed.filter(({ groups }) => repeats(groups)).slice(0, 1);
@@ -147,6 +158,6 @@ export function refuseMixed(
   refuseLine(
     records.file,
     records.rows[found[0].groups.findIndex((group) => group !== found[0].groups[0])].line,
-    `the table mixes specimens or conditions: ${kinds.join(', and ')}. Pick one, as in rows = { ${settings.join(', ')} }, or list those that belong together.`,
+    `the table mixes specimens or conditions: ${kinds.join(', and ')}. Pick one, as in rows = { ${settings.join(', ')} }, or give a list or a range of those that belong together.`,
   );
 }
