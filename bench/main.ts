@@ -1,6 +1,7 @@
 // Measures speed, and rewrites the sections of results/speed.md that it ran.
 //   npm run bench                     all of them
 //   npm run bench -- ratios kernels   only these
+import { hysteresis } from './hysteresis.js';
 import { kernels } from './kernels.js';
 import { laws } from './laws.js';
 import { writeSections, type Sections } from './page.js';
@@ -19,6 +20,7 @@ const SECTIONS: Sections = {
   grains: ['Multiscale against resolved', grains],
   resolved: ['Resolved models against GetDP', resolvedAgainstPeer],
   large: ['A large resolved model', largeResolved],
+  hysteresis: ['Hysteresis', hysteresis],
 };
 
 await writeSections(

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import test from 'ava';
 import { check, permeability, report } from '../../src/index.js';
 import { imbalance } from '../support/devices.js';
@@ -8,6 +8,7 @@ import {
   below,
   cellCase,
   errorOf,
+  inPackage,
   MU_0,
   near,
   scratch,
@@ -105,6 +106,15 @@ test('a cell under an imposed B resumes, and its report gives the parts of the l
   const page = readFileSync(await report([out]), 'utf8');
   for (const text of ['Total loss, cell', 'W/kg', 'Hysteresis loss, cell', 'Excess losses'])
     t.true(page.includes(text), text);
+});
+
+test('a stored checkpoint with hysteresis resumes', async (t) => {
+  const [source, out] = [lossyDevice({ voltage: sine(5000) }, { steps_per_period: 12, integrator: 'bdf2' }), scratch()];
+  cpSync(inPackage('test', 'fixtures', 'run-v1-hysteresis'), out, { recursive: true });
+  const steps = [];
+  const { globals } = await solve(source, {}, { out, resume: true, onStep: ({ step }) => steps.push(step) });
+  t.is(steps[0], 6);
+  below(t, worstError((await solve(source)).globals, globals), 1e-5);
 });
 
 test('a step that is halved leaves no trace in the memory', async (t) => {

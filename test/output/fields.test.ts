@@ -5,6 +5,7 @@ import test from 'ava';
 import { readMaps } from '../../src/output/maps.js';
 import { device, drawing, winding } from '../support/devices.js';
 import { roundCell } from '../support/grid.js';
+import { LOSSY, lossyDevice } from '../support/hysteretic.js';
 import {
   below,
   cellCase,
@@ -79,6 +80,25 @@ for (const [name, iron, set] of [
     below(t, errorOf(written('Bx_T'), means('b')), { reduced: 3e-3, static: 0.05 }[name] ?? 1e-6);
   });
 }
+
+withVtk('with hysteresis, the fields of a device and of a cell add up to each part of the loss', async (t) => {
+  const { out, globals } = await solve(lossyDevice(undefined, { periods: 0.5 }), { 'output.fields_every': 6 });
+  const [{ integrals }] = series(out, 'fields.pvd');
+  for (const [number, region] of Object.entries({ 3: 'f', 4: 'p', 5: 'q' })) {
+    const [joule, hysteresis, excess] = ['joule', 'hysteresis', 'excess'].map(
+      (name) => globals[`${region}.${name}_W`][6],
+    );
+    near(t, integrals[number].hysteresis_loss_density[0], hysteresis, 1e-9);
+    near(t, integrals[number].excess_loss_density[0], excess, 1e-9);
+    near(t, integrals[number].loss_density[0], joule + hysteresis + excess, 1e-9);
+  }
+  const cell = await solve(cellCase(roundCell(2, 2, 40), LOSSY, sine([2e4, 1e4]), { periods: 0.5 }), {
+    'output.fields_every': 6,
+  });
+  const [frame] = series(cell.out, 'fields.pvd');
+  near(t, total(frame, 'b') / 1e-8, cell.globals.Bx_T[6], 1e-6);
+  near(t, total(frame, 'hysteresis_loss_density') / 1e-8, cell.globals.hysteresis_W_per_m3[6], 1e-9);
+});
 
 withVtk('a chosen cell is that of the element at the point', async (t) => {
   const { out, globals } = await solve(core(LINEAR));

@@ -6,7 +6,8 @@ import { DistributedCells } from '../../src/ranks/distributed-cells.js';
 import { Ranks } from '../../src/ranks/ranks.js';
 import { CellWorker } from '../../src/ranks/worker.js';
 import { roundCell } from '../support/grid.js';
-import { below, cellCase, errorOf, IRON, sine, writeCase } from '../support/solve.js';
+import { LOSSY } from '../support/hysteretic.js';
+import { below, cellCase, errorOf, sine, writeCase } from '../support/solve.js';
 
 const loadsOf = (bins, moves = new Map()) => {
   const loads = bins.map(() => 0);
@@ -35,8 +36,8 @@ test('rebalancing never lengthens the longest rank, and ends within an item of e
   t.deepEqual(deal([[], [], []], Array(4).fill({ cost: 0 })), [0, 1, 2, 0]);
 });
 
-test('cells move away from a rank that reports them costly, and their answer stays', async (t) => {
-  const { model } = await loadCase({ file: writeCase(cellCase(roundCell(2, 2, 40), IRON, sine([1, 0]))) });
+test('cells move away from a rank that reports them costly, and their answer and their memory stay', async (t) => {
+  const { model } = await loadCase({ file: writeCase(cellCase(roundCell(2, 2, 40), LOSSY, sine([1, 0]))) });
   const definitions = Array(64).fill({
     model: model.subject.composite.cell,
     dim: 2,
@@ -65,7 +66,8 @@ test('cells move away from a rank that reports them costly, and their answer sta
         wantTangent: true,
         H,
       });
-      series.push(...(await cells.accept()).joule);
+      const { joule, hysteresis } = await cells.accept();
+      series.push(...joule, ...hysteresis);
     }
     return { series, shares: ranks.present.map((member) => cells.cellsOn(member)) };
   }

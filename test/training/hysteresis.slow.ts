@@ -1,0 +1,73 @@
+import { join } from 'node:path';
+import test from 'ava';
+import { roundCell } from '../support/grid.js';
+import { LOSSY, lossyDevice, PARTS } from '../support/hysteretic.js';
+import { mpirun, withMpi } from '../support/mpi.js';
+import {
+  below,
+  cellCase,
+  readGlobals,
+  referenceCase,
+  scratch,
+  sine,
+  solve,
+  stoppedAt,
+  worstError,
+  writeCase,
+} from '../support/solve.js';
+import { command, freeAddress, mesoflux } from '../support/tools.js';
+
+const REDUCED = { 'solver.reduction_tolerance': 1e-3 };
+const IN_IRON = { 'materials.iron.hysteresis': PARTS, 'time.steps_per_period': 24, 'time.periods': 1.5 };
+const CASE = writeCase(lossyDevice({ voltage: sine(5000) }, { integrator: 'bdf2' }));
+const { globals } = await solve(CASE);
+
+for (const [name, file, set] of [
+  ['discs', referenceCase('hmm-2d-nonlinear'), IN_IRON],
+  ['discs at mains frequency', referenceCase('hmm-2d-nonlinear'), { ...IN_IRON, 'time.frequency': 50 }],
+  [
+    'balls under a bias',
+    referenceCase('hmm-3d-nonlinear'),
+    { ...IN_IRON, 'coils.winding.current': sine(100, { offset: 200 }) },
+  ],
+]) {
+  test.serial(`reduced ${name} keep their tolerance in the hysteresis loss`, async (t) => {
+    const { globals, record } = await solve(file, { ...set, ...REDUCED });
+    below(t, worstError((await solve(file, set)).globals, globals), 1e-3);
+    t.is(record.reduction.composite.order, 'reduced');
+    t.true(record.reduction.composite.observed_errors.hysteresis > 0);
+  });
+}
+
+test.serial('a reduced cell with hysteresis resumes, and its saved model serves only its own law', async (t) => {
+  const source = cellCase(roundCell(2, 3, 40), LOSSY, sine([2e5, 5e4], { phase_deg: [0, 90] }), {
+    periods: 1.5,
+    integrator: 'bdf2',
+  });
+  const set = { ...REDUCED, 'materials.composite.reduced_model': join(scratch(), 'disc.rom') };
+  const { globals } = await solve(source, set);
+  const { out } = await solve(source, set, stoppedAt(9));
+  const resumed = await solve(source, set, { out, resume: true, threads: 2 });
+  t.like(resumed.record.reduction.composite, { order: 'reduced', trainings: 0 });
+  below(t, worstError(globals, resumed.globals), 1e-4);
+  await t.throwsAsync(solve(source, { ...set, 'materials.iron.hysteresis': PARTS.toReversed() }), {
+    message: /is stale/,
+  });
+});
+
+withMpi('openmpi')('hysteresis gives the same under MPI', async (t) => {
+  const out = scratch();
+  const { status, stderr } = await mpirun('openmpi', 3, command('run', CASE, '--out', out)).done;
+  t.is(status, 0, stderr);
+  below(t, worstError(globals, readGlobals(out)), 1e-5);
+});
+
+test('hysteresis gives the same over gRPC', async (t) => {
+  const [out, address, env] = [scratch(), await freeAddress(), { MESOFLUX_TOKEN: 'secret' }];
+  const [{ status, stderr }] = await Promise.all([
+    mesoflux(['run', CASE, '--out', out, '--listen', address, '--workers', '1'], { env }),
+    mesoflux(['worker', '--connect', address], { env }),
+  ]);
+  t.is(status, 0, stderr);
+  below(t, worstError(globals, readGlobals(out)), 1e-5);
+});
