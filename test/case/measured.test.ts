@@ -146,7 +146,7 @@ test('a bare index is not taken for seconds', (t) => {
 
 test('the columns of a field keep their phases', (t) => {
   const file = writeScratch('h.csv', `t,Hx,Hy,Hz\n${saved((x) => `${SINE(x)},${COSINE(x)},0`, 200, { from: 50.2 })}`);
-  const [x, y] = loadField({ file, 'H', notify() {} }, { waveform: 'table', file, offset: [0, 0] }, CLOCK, 2);
+  const [x, y] = loadField({ file, notify() {} }, 'H', { waveform: 'table', file, offset: [0, 0] }, CLOCK, 2);
   below(t, missOf(x, SINE) + missOf(y, COSINE), 4e-4);
 });
 
