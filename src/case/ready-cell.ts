@@ -1,14 +1,37 @@
+import { during } from '../activity.js';
+import type { MshFile } from '../mesh/msh/file.js';
+import { densePacking } from '../mesh/ready/dense-packing.js';
 import { groupedMesh, type GroupedMesh } from '../mesh/msh/groups.js';
 import { brickCell, roundCell, sheetCell, touchingFill } from '../mesh/ready/layered-cells.js';
 import type { Dimension } from '../mesh/mesh.js';
 import { parseMsh } from '../mesh/msh/parse.js';
-import { packingScript } from '../mesh/ready/packing.js';
+import { packingScript, type PackingPlan } from '../mesh/ready/packing.js';
 import { refuse, type Context } from './context.js';
 import { readInput } from './files.js';
 import { meshText } from './meshing.js';
 import { METRES, type ReadyCell } from './schema/mesh.js';
 
 const DIMENSIONS: Partial<Record<ReadyCell['shape'], Dimension>> = { disc: 2, square: 2, ball: 3, cube: 3 };
+
+/** Discs or balls where they fit, and else polygons or polyhedra. */
+function packedCell(context: Context, key: string, plan: PackingPlan, unit: string): MshFile {
+  const source = `${context.file}: ${key}`;
+  const { dim, grains, fill } = plan;
+  const round = during('Packing the grains', () => packingScript(plan));
+  if (round) {
+    const file = parseMsh(readInput(meshText(round.script, source, context.notify)), source);
+    return { ...file, points: file.points.map((x) => x * round.period) };
+  }
+  const dense = during('Packing the grains', () => densePacking(source, plan));
+  if (!dense)
+    refuse(context, `${key}.fill`, `${grains} grains do not fit at ${fill}. Give another seed, or less spread.`);
+  const [rounds, shapes] = dim === 2 ? ['discs', 'polygons of the same areas'] : ['balls', 'polyhedra of the same volumes'];
+  context.notify(
+    `${key}: ${grains} random ${rounds} do not fit at a fill of ${fill}, so the grains are ${shapes}, ` +
+      `with gaps of ${Number(dense.gap.toPrecision(3))} ${unit}.`,
+  );
+  return dense.file;
+}
 
 /** Meshes a cell that is given by its shape. `skinDepth` is in metres. */
 export function readyCell(
@@ -38,14 +61,5 @@ export function readyCell(
     );
   }
 
-  const packing = packingScript({ ...plan, grains: entry.grains, seed: entry.seed, spread: entry.spread });
-  if (!packing) {
-    refuse(
-      context,
-      `${key}.fill`,
-      `${entry.grains} grains do not fit at ${fill}. Random ${dim === 2 ? 'discs reach about 0.75' : 'balls reach about 0.52'}. Give less, or more grains or spread.`,
-    );
-  }
-  const file = parseMsh(readInput(meshText(packing.script, source, context.notify)), source);
-  return groupedMesh({ ...file, points: file.points.map((x) => x * packing.period) }, unit);
+  return groupedMesh(packedCell(context, key, { ...entry, ...plan }, entry.unit), unit);
 }

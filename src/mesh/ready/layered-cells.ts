@@ -17,14 +17,14 @@ export interface CellPlan {
 export const [GRAIN, INSULATOR] = [1, 2];
 
 /** Shares of a depth, from 0 at the surface to 1. Layers start `first` thick, and grow up to `most`. */
-function layers(first: number, growth: number, most: number): number[] {
+export function layers(first: number, growth: number, most: number): number[] {
   const depths = [0];
   for (let step = Math.min(first, most); depths[depths.length - 1] < 1 - 1e-9; step = Math.min(step * growth, most))
     depths.push(depths[depths.length - 1] + step);
   return depths.map((depth) => depth / depths[depths.length - 1]);
 }
 
-function fileOf(source: string, dim: number, points: number[][], blocks: Block[]): MshFile {
+export function fileOf(source: string, dim: number, points: number[][], blocks: Block[]): MshFile {
   const names = [
     { dim, tag: GRAIN, name: 'grain' },
     { dim, tag: INSULATOR, name: 'insulator' },

@@ -15,6 +15,9 @@ interface Ball {
 /** The least gap between two grains, over the sum of their radii. */
 const GAP = 0.04;
 
+/** Above the densest known packings of discs and balls whose diameters are within 1 : 4, so no search is worth its time. */
+const DENSEST = { 2: 0.94, 3: 0.85 };
+
 /** Mulberry32: the same numbers in [0, 1) for a seed, on any machine. */
 function randomFrom(seed: number): () => number {
   return () => {
@@ -61,12 +64,21 @@ function clearance(balls: Ball[]): number {
   return least;
 }
 
-/** Random discs or balls in the periodic unit box, and the box's true side. Undefined if no such packing is found. */
-function pack({ dim, size, fill, grains, seed, spread }: PackingPlan): { balls: Ball[]; period: number } | undefined {
+/** The diameters of a seed's grains, the side of the box that they fill as planned, and the seed's further numbers. */
+export function drawGrains(plan: PackingPlan): { diameters: number[]; period: number; random: () => number } {
+  const { dim, size, fill, grains, seed, spread } = plan;
   const random = randomFrom(seed);
-  const anywhere = (): number[] => Array.from({ length: dim }, random);
   const diameters = Array.from({ length: grains }, () => size * (1 + spread * (2 * random() - 1)));
   const period = ((touchingFill(dim) * diameters.reduce((sum, d) => sum + d ** dim, 0)) / fill) ** (1 / dim);
+  return { diameters, period, random };
+}
+
+/** Random discs or balls in the periodic unit box, and the box's true side. Undefined if no such packing is found. */
+function pack(plan: PackingPlan): { balls: Ball[]; period: number } | undefined {
+  const { dim, fill, grains } = plan;
+  if (fill * (1 + GAP) ** dim > DENSEST[dim]) return undefined;
+  const { diameters, period, random } = drawGrains(plan);
+  const anywhere = (): number[] => Array.from({ length: dim }, random);
   if (Math.max(...diameters) * (1 + GAP) > period) return undefined;
   for (let attempt = 0; attempt < Math.ceil(200 / grains); attempt++) {
     const balls = diameters.map((d) => ({ centre: anywhere(), radius: d / period / 2 }));
