@@ -1,6 +1,6 @@
 import { during } from '../activity.js';
 import type { MshFile } from '../mesh/msh/file.js';
-import { densePacking } from '../mesh/ready/dense-packing.js';
+import { densePacking, MOST_FILL_IN_3D } from '../mesh/ready/dense-packing.js';
 import { groupedMesh, type GroupedMesh } from '../mesh/msh/groups.js';
 import { brickCell, roundCell, sheetCell, touchingFill } from '../mesh/ready/layered-cells.js';
 import type { Dimension } from '../mesh/mesh.js';
@@ -17,6 +17,8 @@ const DIMENSIONS: Partial<Record<ReadyCell['shape'], Dimension>> = { disc: 2, sq
 function packedCell(context: Context, key: string, plan: PackingPlan, unit: string): MshFile {
   const source = `${context.file}: ${key}`;
   const { dim, grains, fill } = plan;
+  if (dim === 3 && fill > MOST_FILL_IN_3D)
+    refuse(context, `${key}.fill`, `a 3D packing reaches ${MOST_FILL_IN_3D}. Give less, or take a cube.`);
   const round = during('Packing the grains', () => packingScript(plan));
   if (round) {
     const file = parseMsh(readInput(meshText(round.script, source, context.notify)), source);
@@ -25,7 +27,8 @@ function packedCell(context: Context, key: string, plan: PackingPlan, unit: stri
   const dense = during('Packing the grains', () => densePacking(source, plan));
   if (!dense)
     refuse(context, `${key}.fill`, `${grains} grains do not fit at ${fill}. Give another seed, or less spread.`);
-  const [rounds, shapes] = dim === 2 ? ['discs', 'polygons of the same areas'] : ['balls', 'polyhedra of the same volumes'];
+  const [rounds, shapes] =
+    dim === 2 ? ['discs', 'polygons of the same areas'] : ['balls', 'polyhedra of the same volumes'];
   context.notify(
     `${key}: ${grains} random ${rounds} do not fit at a fill of ${fill}, so the grains are ${shapes}, ` +
       `with gaps of ${Number(dense.gap.toPrecision(3))} ${unit}.`,

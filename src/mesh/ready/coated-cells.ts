@@ -24,8 +24,10 @@ export interface CoatedCell {
 
 /** Moves of the sites to their cells' centroids. A few make the cells compact, and many would make a crystal. */
 const LLOYD_STEPS = 12;
-/** The error in any grain's diameter after each correction that is good enough to stop. */
-const TOLERANCES = [0.005, 0.005, 0.01, 0.01, 0.02];
+/** Of each grain's diameter. */
+const TOLERANCE = 0.01;
+/** The shortest edge in each round, over its cell's width. Dropping edges changes the volumes, which the next round corrects. */
+const SHORTEST = [0.12, 0.12, 0.12, 0.06, 0.06, 0.06, 0.03, 0.03, 0.03, 0.01, 0.01, 0.01];
 
 const sum = (values: readonly number[]): number => values.reduce((total, value) => total + value, 0);
 
@@ -56,7 +58,10 @@ function conesOf(dim: Dimension, { centre, faces }: Hull): Cone[] {
       return { face, facet, volume, totals };
     }),
   );
-  return cones.map(({ totals, ...cone }) => ({ ...cone, heights: totals.map(({ volume, area }) => (dim * volume) / area) }));
+  return cones.map(({ totals, ...cone }) => ({
+    ...cone,
+    heights: totals.map(({ volume, area }) => (dim * volume) / area),
+  }));
 }
 
 /** The share of the way from the centre to a corner that lies in the grain. */
@@ -75,21 +80,21 @@ export function coatedCells(
   // The coat adds about the same to the width of every grain.
   const widened = (by: number): number[] => shares.map((share) => (share ** (1 / dim) + by) ** dim);
   let volumes = widened(rootOf((by) => sum(widened(by)) - 1, 1));
-  for (const [round, tolerance] of TOLERANCES.entries()) {
+  for (const [round, shortest] of SHORTEST.entries()) {
     const fitted = fitCells(dim, sites, volumes, round === 0 ? LLOYD_STEPS : 0);
-    const hulls = fitted && hullsOf(dim, fitted);
-    if (!hulls) break;
+    if (!fitted) break;
+    const hulls = hullsOf(dim, fitted, shortest);
+    if (!hulls) continue;
     const cones = hulls.map((hull) => conesOf(dim, hull));
     const sharesAt = (coat: number): number[] => cones.map((own) => volumeWithin(own, coat) / PERIOD ** dim);
     const thickest = 0.8 * Math.min(...cones.map((own) => Math.min(...own.flatMap(({ heights }) => heights))));
     const coat = rootOf((x) => sum(shares) - sum(sharesAt(x)), thickest);
     if (coat === thickest) break;
     const ratios = sharesAt(coat).map((share, k) => share / shares[k]);
-    if (ratios.every((ratio) => Math.abs(ratio ** (1 / dim) - 1) < tolerance))
+    if (ratios.every((ratio) => Math.abs(ratio ** (1 / dim) - 1) < TOLERANCE))
       return { cells: hulls.map(({ centre }, k) => ({ centre, cones: cones[k] })), coat };
     const corrected = fitted.map(({ volume }, k) => volume + (1 - ratios[k]) * shares[k]);
     volumes = corrected.map((volume) => volume / sum(corrected));
   }
   return undefined;
 }
-

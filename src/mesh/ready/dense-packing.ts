@@ -3,7 +3,18 @@ import { dot } from '../vector.js';
 import { coatedCells, reachOf, type Cone } from './coated-cells.js';
 import { GRAIN, INSULATOR, layers, touchingFill } from './layered-cells.js';
 import { drawGrains, type PackingPlan } from './packing.js';
-import { boxOf, byPosition, meanOf, partWay, PERIOD, splitByColumns, squareOf, wrapped, type Node, type Piece } from './periodic-box.js';
+import {
+  boxOf,
+  byPosition,
+  meanOf,
+  partWay,
+  PERIOD,
+  splitByColumns,
+  squareOf,
+  wrapped,
+  type Node,
+  type Piece,
+} from './periodic-box.js';
 import { facetsOfCorner, sharedBy, simplexMeasure, type Vertex } from './polytope.js';
 
 /** A point of a hull, and the point of the grain's surface under it. Its `facets` are the sides of its face that it lies on. */
@@ -12,6 +23,9 @@ interface Column extends Vertex {
 }
 
 const MOST_DRAWS = 50;
+
+/** Beyond this, the sides of the box cut slivers from the gaps of nearly every draw. */
+export const MOST_FILL_IN_3D = 0.995;
 
 /** Halves the longest edge until none is above `longest`. What becomes of an edge depends on it alone, so facets match. */
 function bisected(facet: readonly Column[], longest: number): Column[][] {
@@ -75,14 +89,26 @@ function columnsOf(centre: number[], { face, facet, heights }: Cone, coat: numbe
   }));
 }
 
+/** Whether the sides have cut off a simplex that is flat, or nearly so. */
+function hasSliver({ points, blocks }: MshFile, dim: number): boolean {
+  return blocks.some(({ nodes }) =>
+    nodes.some((_, first) => {
+      if (first % (dim + 1) > 0) return false;
+      const corners = nodes.slice(first, first + dim + 1).map((node) => points.slice(3 * node, 3 * node + 3));
+      const reach = Math.sqrt(Math.max(...corners.map((corner) => squareOf(corner, corners[0]))));
+      return Math.abs(simplexMeasure(corners)) < 1e-11 * reach ** dim;
+    }),
+  );
+}
+
 /** The longest edge on a grain's surface, in the plan's unit. */
 function facetSize({ dim, size, skinDepth, refine }: PackingPlan): number {
-  const [fewest, most, perDepth] = dim === 2 ? [7, 30, 0.7] : [2.4, 5, 0.25];
+  const [fewest, most, perDepth] = dim === 2 ? [7, 30, 1.4] : [2.4, 6, 0.55];
   return size / (refine * Math.min(most, Math.max(fewest, (perDepth * size) / skinDepth)));
 }
 
 function levelsOf({ dim, skinDepth, refine }: PackingPlan, radius: number): number[] {
-  const [perDepth, thickest, growth] = dim === 2 ? [4, 0.14, 1.25] : [3, 0.25, 1.4];
+  const [perDepth, thickest, growth] = dim === 2 ? [4, 0.2, 1.3] : [3, 0.3, 1.4];
   const first = Math.max(Math.min(skinDepth / radius / perDepth, thickest / 1.5), thickest / 30);
   return layers(first / refine, growth ** (1 / refine), thickest / refine)
     .map((depth) => 1 - depth)
@@ -117,8 +143,9 @@ export function densePacking(source: string, plan: PackingPlan): { file: MshFile
     const gaps = pieces
       .filter(({ group }) => group === INSULATOR)
       .reduce((sum, { nodes }) => sum + Math.abs(simplexMeasure(nodes.map(({ point }) => point))), 0);
-    if (Math.abs(gaps / PERIOD ** dim + plan.fill - 1) < 1e-10)
-      return { file: boxOf(source, dim, pieces, period), gap: (2 * coat * period) / PERIOD };
+    if (Math.abs(gaps / PERIOD ** dim + plan.fill - 1) > 1e-10) continue;
+    const file = boxOf(source, dim, pieces, period);
+    if (!hasSliver(file, dim)) return { file, gap: (2 * coat * period) / PERIOD };
   }
   return undefined;
 }

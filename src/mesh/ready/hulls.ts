@@ -77,22 +77,19 @@ function isTiling(dim: Dimension, hulls: readonly Hull[]): boolean {
       count([sorted[0].map(wrapped), ...sorted.map((point) => minus(point, sorted[0]))].join());
       for (let corner = 0; corner < dim; corner++) count(`${k}: ${sorted.toSpliced(corner, 1).join()}`);
       const cone = Math.abs(simplexMeasure([centre, ...facet]));
-      if (cone < 1e-4 * squareOf(centre, meanOf(facet)) ** (dim / 2)) return false;
+      if (cone < 1e-6 * squareOf(centre, meanOf(facet)) ** (dim / 2)) return false;
       volume += cone / PERIOD ** dim;
     }
   }
   return Math.abs(volume - 1) < 1e-11 && [...counts.values()].every((times) => times === 2);
 }
 
-/** The cells' surfaces without their shortest edges, which would cost elements and make slivers. Undefined if that fails. */
-export function hullsOf(dim: Dimension, cells: readonly LaguerreCell[]): Hull[] | undefined {
-  for (const share of [0.12, 0.08, 0.04]) {
-    const placeOf = welded(dim, cells, share);
-    const hulls = cells.map(({ vertices, centroid }) => ({
-      centre: whole(centroid),
-      faces: facesOf(vertices).flatMap((face) => faceOf(dim, face.map(placeOf))),
-    }));
-    if (isTiling(dim, hulls)) return hulls;
-  }
-  return undefined;
+/** The cells' surfaces without the edges below a share of their widths, which cost elements. Undefined if that folds one. */
+export function hullsOf(dim: Dimension, cells: readonly LaguerreCell[], share: number): Hull[] | undefined {
+  const placeOf = welded(dim, cells, share);
+  const hulls = cells.map(({ vertices, centroid }) => ({
+    centre: whole(centroid),
+    faces: facesOf(vertices).flatMap((face) => faceOf(dim, face.map(placeOf))),
+  }));
+  return isTiling(dim, hulls) ? hulls : undefined;
 }

@@ -16,6 +16,8 @@ export interface Site {
 }
 
 const MOST_STEPS = 400;
+/** The share of a step that the next repeats. It carries volume across many cells. */
+const MOMENTUM = 0.6;
 /** Of each cell's volume. */
 const TOLERANCE = 3e-3;
 
@@ -66,13 +68,15 @@ export function fitCells(
   volumes: readonly number[],
   moves: number,
 ): LaguerreCell[] | undefined {
+  const changes = sites.map(() => 0);
   for (let step = 0; step < MOST_STEPS; step++) {
     const cells = sites.map((site) => cellOf(dim, sites, site));
-    if (step >= moves && cells.every(({ volume }, k) => Math.abs(volume / volumes[k] - 1) < TOLERANCE))
-      return cells;
+    if (step >= moves && cells.every(({ volume }, k) => Math.abs(volume / volumes[k] - 1) < TOLERANCE)) return cells;
     for (const [k, { volume, centroid }] of cells.entries()) {
       // ∂V/∂w = Σ area / (2 distance) over the neighbours, which is near 2 V^(1 − 2/dim). The step is damped for close sites.
-      sites[k].weight += (volumes[k] - volume) / (3 * Math.max(volume, volumes[k]) ** (1 - 2 / dim));
+      const change = (volumes[k] - volume) / (3 * Math.max(volume, volumes[k]) ** (1 - 2 / dim));
+      changes[k] = change + MOMENTUM * changes[k];
+      sites[k].weight += changes[k];
       if (step < moves) sites[k].point = centroid;
     }
   }

@@ -33,7 +33,10 @@ export interface Piece {
 
 /** Simplices that match those of the neighbours. In a flat layer each has an edge straight across, and so no angle near π. */
 export const splitByColumns = (nodes: readonly Node[], dim: number): Node[][] =>
-  pulledSimplices(nodes.toSorted((a, b) => a.column - b.column || byPosition(a.point, b.point)), dim);
+  pulledSimplices(
+    nodes.toSorted((a, b) => a.column - b.column || byPosition(a.point, b.point)),
+    dim,
+  );
 
 /** Above the numbers of a prism's facets. */
 const FIRST_WALL = 8;
