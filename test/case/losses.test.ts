@@ -164,6 +164,7 @@ const refusals = {
     ]),
     /rows = \{ set = "a" \}/,
   ],
+  'a number that overflows': [PLAIN.replace('2.02', '1e308'), /line 4.*too large/],
   'a lost value': [PLAIN.replace('50,1.5,', '50,'), /line 4/],
   'decimal commas between commas': [PLAIN.replaceAll('.', ','), /Decimal commas/],
   'a second table': [`${PLAIN}\nAt 100 °C\n${PLAIN}`, /line 7/],

@@ -96,5 +96,7 @@ export function numbersIn(records: Records, place: number, unit?: Unit, blank?: 
   const values = unit
     ? inUnit(numbers, cells, unit, fail).map((value) => Number((value * unit.factor).toPrecision(15)))
     : numbers;
+  const huge = values.findIndex((value) => !(Math.abs(value) < 1e30));
+  if (huge >= 0) fail(huge, `has "${texts[huge].slice(0, 40)}", which is too large. Mend it.`);
   return values.map((value, n) => (blank !== undefined && isBlank(texts[n]) ? blank : value));
 }
