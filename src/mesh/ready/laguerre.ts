@@ -68,14 +68,16 @@ export function fitCells(
   volumes: readonly number[],
   moves: number,
 ): LaguerreCell[] | undefined {
-  const changes = sites.map(() => 0);
+  const [changes, gains] = [sites.map(() => 0), sites.map(() => 1)];
   for (let step = 0; step < MOST_STEPS; step++) {
     const cells = sites.map((site) => cellOf(dim, sites, site));
     if (step >= moves && cells.every(({ volume }, k) => Math.abs(volume / volumes[k] - 1) < TOLERANCE)) return cells;
     for (const [k, { volume, centroid }] of cells.entries()) {
-      // ∂V/∂w = Σ area / (2 distance) over the neighbours, which is near 2 V^(1 − 2/dim). The step is damped for close sites.
+      // ∂V/∂w = Σ area / (2 distance) over the neighbours, which is near 2 V^(1 − 2/dim). Close sites have more, and overshoot.
       const change = (volumes[k] - volume) / (3 * Math.max(volume, volumes[k]) ** (1 - 2 / dim));
-      changes[k] = change + MOMENTUM * changes[k];
+      const hasOvershot = change * changes[k] < 0;
+      gains[k] = hasOvershot ? 0.7 * gains[k] : Math.min(1, 1.2 * gains[k]);
+      changes[k] = gains[k] * change + (hasOvershot ? 0 : MOMENTUM * changes[k]);
       sites[k].weight += changes[k];
       if (step < moves) sites[k].point = centroid;
     }
