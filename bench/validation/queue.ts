@@ -16,10 +16,10 @@ export interface Solved {
 let idle = Math.min(4, availableParallelism());
 const waiting: (() => void)[] = [];
 
-/** Runs a case of configs/ on one core, when one is free. Its mesh is made first, and so is not timed. */
+/** Runs a case of configs/, or a file, on one core, when one is free. Its mesh is made first, and so is not timed. */
 export async function solved(name: string, set: Overrides = {}): Promise<Solved> {
   if (idle-- <= 0) await new Promise<void>((start) => waiting.push(start));
-  const words = [config(`${name}.toml`), ...setFlags(set)];
+  const words = [name.endsWith('.toml') ? name : config(`${name}.toml`), ...setFlags(set)];
   const mesoflux = (...more: string[]): Promise<unknown> =>
     promisify(execFile)(process.execPath, [entryPoint('cli', 'main.js'), ...more]);
   console.error(`mesoflux run ${words.join(' ')}`);

@@ -48,7 +48,8 @@ export function withoutUtf16(bytes: Buffer): Buffer {
 }
 
 /** A path in double quotes, with the single backslashes of Windows. TOML would take them for escapes. */
-const WINDOWS_PATH = /(\b(?:file|reduced_model|case)\s*=\s*")([^"\n]*\\[^"\n]*)"/g;
+const WINDOWS_PATH =
+  /(\b(?:file|reduced_model|case|include|losses|curve|loops|bias_curve)\s*=\s*")([^"\n]*\\[^"\n]*)"/g;
 const withLiteralPaths = (text: string): string =>
   text.replace(WINDOWS_PATH, (all, key: string, path: string) =>
     /\\(\\|$|u[\da-f]{4})/i.test(path) ? all : `${key}${path.replaceAll('\\', '\\\\')}"`,

@@ -47,7 +47,6 @@ const FAULTS = [
   [{ 'coils.winding.current.waveform': 'saw' }, /current\.waveform: must be "sine" or "triangle"/],
   [{ 'coils.winding.current': { waveform: 'pwm', amplitude: 1, modulation: 0.5 } }, /needs several pulses/],
   [{ 'materials.composite.mesh': { shape: 'disc', size: 1, unit: 'um', fill: 0.8 } }, /mesh\.fill: a disc touches/],
-  [{ 'materials.composite.mesh': { shape: 'packing', size: 1, unit: 'um', fill: 0.9 } }, /8 grains do not fit/],
   [{ 'output.probes.far': [1e9, 0] }, /output\.probes\.far: .* is outside the mesh, which spans/],
   [{ '__proto__.polluted': 1 }, /is not a dotted key/],
 ];

@@ -61,6 +61,6 @@ test('permeability prints CSV, and every command has examples in its help', asyn
   const commands = [...(await mesoflux(['--help'])).stdout.matchAll(/^ {2}(?!help|mesoflux)([a-z]+) /gm)].map(
     ([, name]) => name,
   );
-  t.is(commands.length, 10);
+  t.is(commands.length, 12);
   for (const name of commands) t.regex((await mesoflux([name, '--help'])).stdout, /Examples:\n {2}mesoflux /);
 });
