@@ -1,0 +1,43 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import test from 'ava';
+import { follow, inductanceOf } from './support/manual.js';
+import { near, readColumns } from './support/solve.js';
+import { needs } from './support/tools.js';
+
+const withGmsh = needs(['gmsh'], test.serial);
+
+withGmsh('the guide to core losses fits a datasheet, and its ring loses what the material does', async (t) => {
+  const { cwd, lastPeriod, quotes } = await follow(t, 'guides/core-loss.md');
+  const predicted = readColumns(join(cwd, 'predicted.csv')).loss_W_per_kg;
+  const { W, W_per_kg } = lastPeriod('ring').losses.core;
+  quotes([...predicted, W.total, W_per_kg.total], 0.02);
+  near(t, W_per_kg.total, predicted[0], 0.06);
+  t.true(existsSync(join(cwd, 'steel', 'report.html')));
+});
+
+withGmsh('the guide to inductances gives its figures', async (t) => {
+  const { lastPeriod, quotes } = await follow(t, 'guides/inductance.md');
+  quotes(['gapped', 'biased', 'coarse'].map((name) => inductanceOf(lastPeriod(name), 'winding', 0.01)));
+});
+
+withGmsh("the guide to symmetry gives the whole coil's figures from an eighth", async (t) => {
+  const { lastPeriod, quotes } = await follow(t, 'guides/symmetry.md');
+  const last = lastPeriod('eighth');
+  quotes([8 * last.mean['winding.joule_W'], 8 * last.peak['w.voltage_V']]);
+  near(t, 8 * inductanceOf(last, 'w', 1), 1.6994 * 0.015 * 100 ** 2, 0.05);
+});
+
+test.serial('the guide to measured waveforms warns of noise, and gives its figures without it', async (t) => {
+  const { outputOf, lastPeriod, quotes } = await follow(t, 'guides/measured-waveforms.md', /check/);
+  t.regex(outputOf(/check/), /Read scope.csv.*it repeats.*\nWarning: .*noise/);
+  const { mean, peak } = lastPeriod('choke');
+  quotes([mean['core.joule_W'], peak['winding.voltage_V']]);
+});
+
+withGmsh('the guide to convergence gives its figures', async (t) => {
+  const { outputOf, lastPeriod, quotes } = await follow(t, 'guides/convergence.md', /periods=2/);
+  t.regex(outputOf(/--resume/), /which is periodic/);
+  const early = Number(/Mean losses +core (\S+) W/.exec(outputOf(/periods=2/))[1]);
+  quotes([early, ...['choke', 'steps', 'mesh', 'cell'].map((name) => lastPeriod(name).mean['core.joule_W'])]);
+});
