@@ -1,8 +1,8 @@
 // The factors of docs/guides/symmetry.md, from whole models and their parts on mirrored meshes.
 import test from 'ava';
-import { device } from '../support/devices.js';
+import { device, SIDES } from '../support/devices.js';
 import { grid } from '../support/grid.js';
-import { below, errorOf, sine, solve } from '../support/solve.js';
+import { below, errorOf, MU_0, near, sine, solve } from '../support/solve.js';
 
 const CELLS = 8;
 const MATERIALS = { core: { conductivity: 1e6, relative_permeability: 50 } };
@@ -94,3 +94,42 @@ for (const dim of [2, 3]) {
     scales(t, await solve(solid[0]), await solve(solid[1]), { current: b, voltage: a, loss: a * b }, 1e-6);
   });
 }
+
+/** A 2D device that is `height` squares high about its middle, with the groups that `region` names. */
+const slab = (height, region, wall, coil) =>
+  solve(
+    device(
+      grid({
+        counts: [CELLS, height],
+        mirrored: true,
+        region: ([i, j]) => region(i + 0.5 - CELLS / 2, j + 0.5 - height / 2),
+        place: (index) => index.map((k) => 100 * k),
+        boundaries: { wall },
+      }),
+      { core: { relative_permeability: 50 } },
+      { w: { ...coil, current: sine(1) } },
+      TIME,
+    ),
+  );
+const voltageOf = ({ globals }, factor = 1) => globals['w.voltage_V'].map((value) => factor * value);
+
+test('a plane between whole massive turns leaves them the full current', async (t) => {
+  const bars = (x, y) =>
+    Math.abs(x) === 1.5 && Math.abs(y) === 1.5 ? `${x > 0 ? 'go' : 'back'}${y > 0 ? 1 : 2}` : 'air';
+  const whole = await slab(CELLS, bars, [], { go: ['go1', 'go2'], return: ['back1', 'back2'] });
+  const half = await slab(CELLS, (x, y) => y > 0 && bars(x, y), [[1, 0.5]], { go: 'go1', return: 'back1' });
+  below(t, errorOf(voltageOf(whole), voltageOf(half, 2)), 1e-6);
+});
+
+test('a slice of a long core has its inductance once the two planes are joined', async (t) => {
+  const layers = (x) => (Math.abs(x) < 2 ? 'core' : Math.abs(x) > 3 ? 'air' : x > 0 ? 'go' : 'back');
+  const coil = { kind: 'stranded', turns: TURNS, resistance: 0, go: 'go', return: 'back' };
+  const inductance = async (wall) => {
+    const { globals } = await slab(2, layers, wall, coil);
+    return (globals['w.voltage_V'][1] * globals.time_s[1]) / globals['w.current_A'][1];
+  };
+  // L = μ N² w / l for each metre of depth. Each side of the winding adds a third of its width of air.
+  const ideal = (MU_0 * TURNS ** 2 * (50 * 4 + 2 / 3)) / 2;
+  near(t, await inductance(SIDES), ideal, 0.01);
+  below(t, await inductance(SIDES.slice(2)), 0.05 * ideal, 'the inductance with no net flux');
+});
