@@ -58,7 +58,7 @@ function caseOf(folder: string, name: string, include: string[], record: Record<
     stringify({
       version: 1,
       include,
-      mesh: { file: config('geometry', 'team32.geo'), unit: 'mm', depth: 5 * 0.48e-3, parameters: { h: 8 } },
+      mesh: { file: config('geometry', 'team32.geo'), unit: 'mm', depth: 5 * 0.48e-3, parameters: { h: 12 } },
       regions: Object.fromEntries([
         ...regions.map((region) => [region, region]),
         ...['go1', 'return1', 'go2', 'return2', 'air'].map((region) => [region, 'air']),

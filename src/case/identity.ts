@@ -61,10 +61,10 @@ export function identityOf(entry: Case, model: Model, ordinaries: ReadonlyMap<st
   };
   addMaterials('cell' in entry ? { cell: entry.cell.material } : entry.regions);
   for (const { name, cell } of compositesOf(model)) {
-    const material = entry.materials[name];
+    const material = Object.hasOwn(entry.materials, name) ? entry.materials[name] : undefined;
     const members = cell.regions.map(({ elements }) => elements);
     parts.push([`materials.${name}.mesh`, digest(cell.mesh.unit, cell.mesh.points, cell.mesh.elements, members)]);
-    parts.push([`materials.${name}.regions`, digest(material.law === 'cell' && material.regions)]);
+    parts.push([`materials.${name}.regions`, digest(material?.law === 'cell' && material.regions)]);
   }
 
   if ('composite' in subject) {

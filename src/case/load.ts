@@ -1,5 +1,5 @@
 import { during } from '../activity.js';
-import { isLinearCell, type SolverSettings } from '../cell/model.js';
+import { isLinearCell, remembers, type SolverSettings } from '../cell/model.js';
 import { loadBackend } from '../fem/backend.js';
 import { compositesOf, drivesOf, type DrivenCellModel, type Model } from '../macro/model.js';
 import { MOST_CORNERS, timeGrid, type TimeGrid } from '../drives/time-grid.js';
@@ -81,7 +81,8 @@ function loadDrivenCell(
 /** Newton's method need not be more than this many times as exact as reduced cells. */
 const NEWTON_MARGIN = 100;
 
-function withReduction({ notify }: Context, model: Model, reductionTolerance: number): Model {
+function withReduction({ notify }: Context, model: Model, { solver, output }: Case): Model {
+  const reductionTolerance = solver.reduction_tolerance;
   const { settings } = model;
   const nonlinear = compositesOf(model).filter(({ cell }) => !isLinearCell(cell));
   if (reductionTolerance === 0 || nonlinear.length === 0) return model;
@@ -91,6 +92,16 @@ function withReduction({ notify }: Context, model: Model, reductionTolerance: nu
     );
     return model;
   }
+  const hysteretic = nonlinear.some(({ cell }) => remembers(cell));
+  const inside = 'B and the hysteresis loss are not known inside a reduced cell';
+  if (hysteretic && 'composite' in model.subject && (model.probes.length > 0 || output.fields_every)) {
+    notify(`Warning: ${inside}, so with probes or fields this cell runs at full order.`);
+    return model;
+  }
+  if (hysteretic && model.watched.length > 0)
+    notify(
+      `Warning: ${inside}, so the files of output.cells lack them. For those, set solver.reduction_tolerance = 0.`,
+    );
   // Refuses a stale file before any work.
   nonlinear.forEach(readReducedModel);
   const tolerance = Math.max(settings.tolerance, reductionTolerance / NEWTON_MARGIN);
@@ -131,7 +142,7 @@ export async function loadCase(context: Context, overrides: Overrides = {}): Pro
     settings: solverSettings(entry),
     reductionTolerance: 0,
   };
-  const model = withReduction(context, exact, entry.solver.reduction_tolerance);
+  const model = withReduction(context, exact, entry);
   warnOfUnused(context, entry, model, overrides);
   return { entry, model, identity: identityOf(entry, model, materials.ordinaries) };
 }

@@ -24,7 +24,7 @@ export function trainedShape(cell: MeshedCell): z.ZodType {
   const dim = z.literal(cell.mesh.dim);
   const law = z.object({
     chi: z.number(),
-    saturation: z.number(),
+    saturation: z.union([z.number(), z.literal(Infinity)]),
     curve: doubles()
       .refine(({ length }) => length >= 8 && length % 4 === 0)
       .optional(),

@@ -49,11 +49,12 @@ function unusedInSolver({ solver }: Case, model: Model): Unused[] {
       ? when(!hasCells, key, 'the device has no composite.')
       : when('composite' in model.subject, key, 'a single cell stops by solver.paper.cell_residual.');
   });
+  const imposesFlux = 'composite' in model.subject && model.subject.imposes === 'B';
   const hasTolerance = solver.tolerance !== defaults.tolerance;
   return [
     ...tests,
     ...when(
-      hasTolerance && isPaper && !(hasCells && solver.cell_model === 'static'),
+      hasTolerance && isPaper && !(hasCells && solver.cell_model === 'static') && !imposesFlux,
       'solver.tolerance',
       "the paper's scheme stops by the tests in [solver.paper].",
     ),

@@ -144,3 +144,13 @@ export function withoutDrift(record: Recording): Recording {
   });
   return { times, values };
 }
+
+/** The largest change of any column from one row to the next. */
+export const steepestOf = ({ values }: Recording): number =>
+  Math.max(
+    ...values.map((v) => v.reduce((most, value, n) => Math.max(most, n > 0 ? Math.abs(value - v[n - 1]) : 0), 0)),
+  );
+
+/** Its first row could be the one after its last. */
+export const leadsBack = (record: Recording): boolean =>
+  record.values.every((v) => Math.abs(v[0] - v[v.length - 1]) <= 1.5 * steepestOf(record) + 0.03 * rangeOf(v));

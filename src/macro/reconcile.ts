@@ -40,7 +40,8 @@ export async function reconcile(
   // With β = −1, b_old = b₁ + β (b₁ − b₂) is that of the older level.
   const carry = async ({ x, flux }: Level, beta: number): Promise<Level> => {
     const held: CellSet = {
-      solve: (request) => cells.solve({ ...request, beta }),
+      // The paper's scheme would put the tangent of static cells in place of that of this step.
+      solve: (request) => cells.solve({ ...request, beta, wantTangent: false }),
       accept: () => Promise.resolve(emptyLosses(cellsOf(model).length)),
     };
     const given = coils.map(({ name, unknown }) => ({ name, unknown, drive: constant(x[unknown]) }));

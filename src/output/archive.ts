@@ -31,11 +31,12 @@ function syncFolder(folder: string): void {
   }
 }
 
-/** Writes JSON data that may hold Float64Arrays. The file appears whole, and synced, or not at all. */
+/** Writes JSON data that may hold Float64Arrays and Infinity. The file appears whole, and synced, or not at all. */
 export function writeArchive(file: string, format: Format, content: unknown): void {
   const arrays: Float64Array[] = [];
   const header = Buffer.from(
     JSON.stringify({ ...format, content }, (_, value: unknown) => {
+      if (value === Infinity) return { $infinite: true };
       if (!(value instanceof Float64Array)) return value;
       arrays.push(value);
       return { $doubles: value.length };
@@ -104,8 +105,9 @@ export function readArchive(file: string, format: Format): unknown {
     const header = Buffer.alloc(claim(prefix.readUInt32LE(MAGIC.length)));
     read(header, PREFIX_BYTES);
     const { kind, version, content } = JSON.parse(header.toString(), (_, value: unknown) => {
-      if (typeof value !== 'object' || value === null || !('$doubles' in value) || typeof value.$doubles !== 'number')
-        return value;
+      if (typeof value !== 'object' || value === null) return value;
+      if ('$infinite' in value) return Infinity;
+      if (!('$doubles' in value) || typeof value.$doubles !== 'number') return value;
       const values = new Float64Array(claim(8 * Math.floor(value.$doubles)) / 8);
       read(bytesOf(values), position - values.byteLength);
       return values;

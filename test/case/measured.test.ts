@@ -119,6 +119,21 @@ test('drift between the ends of a current makes no jump, and a large jump is sai
   t.like(load('0,0\n1e-4,1\n'), { wave: { values: [0, 1] }, warnings: '' });
 });
 
+test('a step response is no period, and a seam that does not show is left alone', (t) => {
+  const { wave, warnings } = load(saved((x) => 1 - Math.exp(-8 * x), 50, { perPeriod: 50 }));
+  t.false(wave.repeats);
+  t.regex(warnings, /its last value holds/);
+  const pulse = (x) => Math.exp(-5 * x) - Math.exp(-50 * x);
+  t.is(load(saved(pulse, 101, { perPeriod: 100 })).wave.values.at(-1), pulse(1));
+  t.is(
+    load(
+      saved((x) => SINE(x) + 0.02 * x, 201),
+      { smooth: false },
+    ).wave.values[0],
+    0,
+  );
+});
+
 test('shift moves a table, and a late one names it', (t) => {
   const ramp = (x) => Math.min((x - 50) / 2.5, 1);
   const content = saved(ramp, 501, { from: 50 });

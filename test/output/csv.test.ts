@@ -10,7 +10,7 @@ test("users' names stay text, and numbers keep every digit", (t) => {
 });
 
 test('a mean covers one period, also when that is not a whole number of steps', (t) => {
-  const window = new PeriodWindow(['a.joule_W', 'a.magnetic_W'], 2.5, ['a'], () => 4);
+  const window = new PeriodWindow(['a.joule_W', 'a.magnetic_W'], 2.5, ['a'], () => ({ volume: 4 }));
   for (const loss of [100, 4, 1, 2]) window.add([loss, -8], 1);
   t.like(window.summary(), {
     periods: 1,

@@ -50,17 +50,23 @@ test('a 3D stranded coil resumes with the field of its present wires', async (t)
   below(t, imbalance(globals), 1e-5);
 });
 
-test('carrying a field over needs nothing of its unknowns but the currents', async (t) => {
-  const { file } = released('stranded');
-  const { out } = await solve(file, {}, stoppedAt(STOPPED));
-  const [stored, format] = [join(out, 'checkpoint', 'step-00000005.ckpt'), { kind: 'checkpoint', version: 1 }];
-  const content = readArchive(stored, format);
-  delete content.state.sources;
-  for (const { x } of [content.state.macro, content.state.macro.older]) x.fill(1e3, 0, -1);
-  writeArchive(stored, format, content);
-  const { globals } = await solve(file, {}, { out, resume: true });
-  below(t, worstError((await solve(file)).globals, globals), 5e-4);
-});
+const PAPER = {
+  'solver.scheme': 'paper',
+  'materials.iron': { conductivity: 1e7, relative_permeability: 1000 },
+  'solver.paper': { residual: 1e-7, increment: 1e-10, powers: 0 },
+};
+for (const [scheme, set] of Object.entries({ monolithic: {}, paper: PAPER }))
+  test(`${scheme}: carrying a field over needs nothing of its unknowns but the currents`, async (t) => {
+    const { file } = released('stranded');
+    const { out } = await solve(file, set, stoppedAt(STOPPED));
+    const [stored, format] = [join(out, 'checkpoint', 'step-00000005.ckpt'), { kind: 'checkpoint', version: 1 }];
+    const content = readArchive(stored, format);
+    delete content.state.sources;
+    for (const { x } of [content.state.macro, content.state.macro.older]) x.fill(1e3, 0, -1);
+    writeArchive(stored, format, content);
+    const { globals } = await solve(file, set, { out, resume: true });
+    below(t, worstError((await solve(file, set)).globals, globals), 5e-4);
+  });
 
 test('a massive coil that was in contact resumes in contact', async (t) => {
   const { unbroken, resume } = released('touching');

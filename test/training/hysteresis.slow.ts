@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import test from 'ava';
 import { roundCell } from '../support/grid.js';
@@ -53,6 +54,26 @@ test.serial('a reduced cell with hysteresis resumes, and its saved model serves 
   await t.throwsAsync(solve(source, { ...set, 'materials.iron.hysteresis': PARTS.toReversed() }), {
     message: /is stale/,
   });
+});
+
+test.serial('on a linear law too, and no B is given inside a reduced cell', async (t) => {
+  const source = lossyDevice(undefined, { periods: 0.5 });
+  const set = {
+    'materials.iron': { conductivity: 1e7, relative_permeability: 300, hysteresis: PARTS },
+    'solver.reduction_tolerance': 0.02,
+    'output.cells': [[330, 170]],
+  };
+  const { out } = await solve(source, set, stoppedAt(4));
+  const { record } = await solve(source, set, { out, resume: true });
+  t.like(record, { status: 'complete', reduction: { p: { order: 'reduced' } } });
+  t.regex(record.warnings.join('\n'), /not known inside a reduced cell/);
+  const names = readFileSync(join(out, 'fields', 'cell-1-step-000008.vtu'), 'latin1').match(/(?<=Name=")[^"]*/g);
+  t.deepEqual(names.slice(-4), ['h', 'j', 'eddy_loss_density', 'region']);
+  const probed = await solve(cellCase(roundCell(2, 2, 40), LOSSY, sine([3e3, 0]), { periods: 0.25 }), {
+    ...REDUCED,
+    'output.probes.p': [0, 0],
+  });
+  t.deepEqual(probed.record.reduction, {});
 });
 
 withMpi('openmpi')('hysteresis gives the same under MPI', async (t) => {

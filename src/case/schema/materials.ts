@@ -53,4 +53,3 @@ export const material = z.discriminatedUnion('law', [
 ]);
 
 export type CurveEntry = z.output<z.ZodObject<typeof curveFile>>;
-export type MaterialEntry = z.output<typeof material>;

@@ -1,5 +1,5 @@
 import { medianOf, noiseOf, rangeOf, type Noise } from '../../drives/noise.js';
-import { seamOf, spanOf, withoutDrift } from '../../drives/periods.js';
+import { seamOf, spanOf, steepestOf, withoutDrift } from '../../drives/periods.js';
 import { smoothed, type Samples } from '../../drives/smoothing.js';
 import { counted, figure } from '../../output/figures.js';
 import type { Clock, Timing } from './timing.js';
@@ -94,18 +94,16 @@ export function cleaned(
     range;
   // Beside the change over one step, a smaller jump does not show.
   if (!(seam > (smooth ? 0 : 0.1 * clock.dt * clock.frequency))) return result;
+  const steepest = steepestOf(timing);
   const gap = `${figure(seam * range, 2)} ${unit}`;
   if (seam > MOST_DRIFT) {
-    const steepest = Math.max(
-      ...timing.values.map((v) =>
-        v.reduce((most, value, n) => Math.max(most, n > 0 ? Math.abs(value - v[n - 1]) : 0), 0),
-      ),
-    );
     const warning = `ends ${gap} from where it starts, so it jumps each time that it repeats, which adds to the loss and the voltage. Save whole periods of the steady state, or set ${key}.repeat = false.`;
     return isSampled(timing) && seam * range > 2 * steepest
       ? { ...result, warnings: [...result.warnings, warning] }
       : result;
   }
+  const slope = (steepest * (timing.times.length - 1)) / spanOf(timing);
+  if (smooth === false || (!smooth && seam * range < 0.1 * slope * clock.dt)) return result;
   const columns = result.columns.map(({ times, values }) => ({
     times,
     values: withoutDrift({ times, values: [values] }).values[0],

@@ -170,7 +170,7 @@ function readingOf(table: NumberTable, entry: CurveEntry): Reading {
 
 /** The points beyond the origin, in order. The response of a table of J may level off. */
 function risingPoints(file: string, rows: Point[], mayLevel: boolean, notes: string[]): Point[] {
-  const LOOP = 'Hysteresis is not modelled: give the initial or the mean curve alone.';
+  const LOOP = 'Give the initial or the mean curve alone, or let mesoflux fit make a material from loops.';
   const points = rows.filter(({ h, y }, n) => n === 0 || h !== rows[n - 1].h || y !== rows[n - 1].y);
   if (points.every(({ h }, n) => n === 0 || h < points[n - 1].h)) points.reverse();
   points.forEach(({ h, y, line }, n) => {

@@ -2,6 +2,7 @@ import {
   cutTo,
   fitOf,
   lacksEndPoint,
+  leadsBack,
   madeWhole,
   recurs,
   seamOf,
@@ -86,7 +87,9 @@ export function timingOf(
   const fallsShort = times[times.length - 1] < end * (1 - 1e-9) || times[0] >= end;
   const isExact = Math.abs(cycles - 1) < 1e-4;
   const mended = fit ? undefined : madeWhole(record, frequency);
-  const isOnePeriod = fit ? fit.periods === 1 && (!fit.isOpen || times.length >= 8) : mended && cycles < 1.5;
+  const isOnePeriod = fit
+    ? fit.periods === 1 && (!fit.isOpen || (times.length >= 8 && leadsBack(record)))
+    : mended && cycles < 1.5;
   const isSteady = (): boolean => isOnePeriod === true || (cycles > 1.5 && recurs(record, frequency));
   if (!(repeat ?? (isExact || (fallsShort && isSteady())))) return once(record, key, repeat, clock);
 

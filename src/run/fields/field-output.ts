@@ -21,7 +21,7 @@ interface Peak extends Frame {
 /** The steps of the last period with the most stored energy, and with the most loss; and one cell's loop. Part of a checkpoint. */
 export type Peaks = Partial<Record<'energy' | 'loss', Peak>> & { readonly trace?: Trace };
 
-function gridOf(scene: Scene, frame: Frame, time: number): Grid {
+function gridOf(scene: Scene, frame: Frame, time: number, knowsLaw = true): Grid {
   const { mesh, region } = scene;
   const { b, h, j, loss, hysteresis, excess } = scene.fields(frame);
   const parts = (frame.heat ?? frame.readouts) && {
@@ -35,7 +35,7 @@ function gridOf(scene: Scene, frame: Frame, time: number): Grid {
     points,
     elements: orientedElements(mesh),
     time,
-    data: { b, h, j, loss_density: loss, ...parts, region },
+    data: knowsLaw ? { b, h, j, loss_density: loss, ...parts, region } : { h, j, eddy_loss_density: loss, region },
   };
 }
 
@@ -60,10 +60,10 @@ export class FieldOutput {
     const { model, views } = this;
     const due = this.every !== undefined && step % this.every === 0;
     const view = due ? await views.subject(frame) : undefined;
-    if (view) this.folder.fields.add(step, gridOf(...view, time));
+    if (view) this.folder.fields.add(step, gridOf(...view, time, views.device !== undefined || views.knowsLaw(0)));
     for (const [k, cell] of due || (isLast && this.every === undefined) ? model.watched.entries() : []) {
       const inner = await views.cell(cell, frame);
-      if (inner) this.folder.fields.add(step, gridOf(...inner, time), k + 1);
+      if (inner) this.folder.fields.add(step, gridOf(...inner, time, views.knowsLaw(cell)), k + 1);
     }
 
     this.peaks = {
@@ -79,7 +79,7 @@ export class FieldOutput {
     const hottest = losses.reduce((best, loss, k) => (loss > losses[best] ? k : best), 0);
     const number = model.watched.at(0) ?? hottest;
     const cell =
-      beaten.includes('loss') && views.cells.length > 0
+      beaten.includes('loss') && views.cells.length > 0 && views.knowsLaw(number)
         ? { number, state: await views.source.stateOf(number) }
         : undefined;
     const peak = {

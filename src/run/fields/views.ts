@@ -34,11 +34,16 @@ export class Views {
     return this.inside(cell, await this.source.stateOf(cell), frame);
   }
 
+  /** A reduced cell with hysteresis remembers only at a few points, so b and the heat are not known inside it. */
+  knowsLaw(cell: number): boolean {
+    const { model } = this.models.current(this.cells[cell]);
+    return 'mesh' in model || !remembers(model);
+  }
+
   /** Undefined if the basis of the cell's modes is lost. */
   inside(cell: number, state: Float64Array, frame: Frame): View | undefined {
     const composite = this.cells[cell];
     const [scene, x] = [this.scenes.get(composite), this.models.unknownsOf(composite, state)];
-    // A reduced cell remembers only at its few points.
     const { model, settings } = this.models.current(composite);
     const readouts = 'mesh' in model && remembers(model) ? memoriesIn(state, model, settings) : undefined;
     return scene && x && [scene, { ...frame, x, heat: undefined, readouts }];
