@@ -100,7 +100,8 @@ export function compositeFacts({ name, cell, regionNames }: Composite, frequency
     warn(
       `the cell of "${name}" is ${length(Math.max(...period))} across, which is unlikely. Check the unit of its mesh.`,
     );
-  if (grains.length === 0)
+  // A plain material fills its cell alone.
+  if (grains.length === 0 && regions.length > 1)
     warn(`nothing conducts in the cell of "${name}", so it has no eddy currents. Give its grains a conductivity.`);
   const solid = regions.filter(({ material }) => material.conductivity > 0 || material.law.chi !== 0);
   const parts = regions.map((region, k) => ({ ...region, name: regionNames[k] }));

@@ -63,3 +63,17 @@ export function noiseOf(times: readonly number[], values: readonly number[], row
   // Enough noise blurs the steps into more noise.
   return { rms, memory, quantum: white > 0.45 * quantum ? 0 : quantum };
 }
+
+/** Single samples that stand far out from the course of those around them. */
+export function spikesOf(values: readonly number[]): number[] {
+  const change = (n: number): number => (n > 0 && n < values.length ? values[n] - values[n - 1] : 0);
+  const least = 0.02 * rangeOf(values);
+  const spikes: number[] = [];
+  for (let n = 1; n + 1 < values.length; n++) {
+    const height = Math.min(Math.abs(change(n)), Math.abs(change(n + 1)));
+    if (height < least || change(n) * change(n + 1) >= 0) continue;
+    const around = [1, 2, 3, 4, 5, 6].flatMap((k) => [change(n - k), change(n + 1 + k)]);
+    if (around.every((each) => 4 * Math.abs(each) < height)) spikes.push(n);
+  }
+  return spikes;
+}

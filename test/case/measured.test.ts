@@ -134,6 +134,15 @@ test('a step response is no period, and a seam that does not show is left alone'
   );
 });
 
+test('one bad sample is named, and smoothing takes it out', (t) => {
+  const withOne = (value) => saved((x) => (Math.abs(x - 0.3) < 1e-9 ? value(x) : SINE(x)), 501, { perPeriod: 500 });
+  const spiked = withOne((x) => SINE(x) + 0.3);
+  t.regex(load(spiked).warnings, /1 spike of one sample, the first at 3.0*e-5 s/);
+  below(t, missOf(load(spiked, { smooth: true }).wave, SINE), 1e-3);
+  t.is(load(spiked, { smooth: false }).warnings, '');
+  t.throws(() => load(withOne(() => '+9.9E+37')), { message: /line 151: .* beyond its range/ });
+});
+
 test('shift moves a table, and a late one names it', (t) => {
   const ramp = (x) => Math.min((x - 50) / 2.5, 1);
   const content = saved(ramp, 501, { from: 50 });

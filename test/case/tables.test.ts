@@ -314,3 +314,11 @@ test('reads waveforms with the same care', (t) => {
   ])
     t.throws(() => wave(content), { name: 'InputError', message });
 });
+
+test('a mistyped row that turns the curve up again is named', (t) => {
+  const warningsOf = (last) =>
+    readCurve(writeScratch('b.csv', `H,B\n100,0.9\n200,1.25\n800,1.46\n3200,1.59\n6400,1.68\n12800,${last}\n`), {})
+      .warnings;
+  t.regex(warningsOf(2.8)[0], /line 7: the curve turns steeply up again/);
+  t.deepEqual(warningsOf(1.8), []);
+});

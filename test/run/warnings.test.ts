@@ -64,6 +64,19 @@ test("an inductor's slow offset warns with its size, also after a resume", async
   t.falsy(saying(await solve(source(90)), /transient/));
 });
 
+test('a mean voltage on a coil with no resistance has no periodic state', async (t) => {
+  const run = (duty) =>
+    solve(
+      choke(
+        { voltage: { waveform: 'pwm', amplitude: 2, duty }, resistance: 0 },
+        { c: { relative_permeability: 1000 } },
+        { periods: 3 },
+      ),
+    );
+  t.regex(saying(await run(0.505), /transient/), /mean voltage of 0.02 V/);
+  t.falsy(saying(await run(0.5), /transient/));
+});
+
 const SHORT = { law: 'table', file: writeScratch('short.csv', 'H,B\n0,0\n100,1\n200,1.25\n500,1.4\n') };
 const reached = (run) =>
   Number(/"\w+" reached H = (\S+) A\/m, but its B-H table ends at 500 A/.exec(saying(run, /table/))[1]);

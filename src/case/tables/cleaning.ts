@@ -1,4 +1,4 @@
-import { medianOf, noiseOf, rangeOf, type Noise } from '../../drives/noise.js';
+import { medianOf, noiseOf, rangeOf, spikesOf, type Noise } from '../../drives/noise.js';
 import { seamOf, spanOf, steepestOf, withoutDrift } from '../../drives/periods.js';
 import { smoothed, type Samples } from '../../drives/smoothing.js';
 import { counted, figure } from '../../output/figures.js';
@@ -77,6 +77,29 @@ function denoised(
     : untouched;
 }
 
+/** Takes single bad samples out if smoothing is asked for, and else names them where they add to the loss. */
+function despiked(timing: Timing, key: string, smooth: boolean | number | undefined, unit: Unit): Timing {
+  const quiet = { ...timing, notes: [], warnings: [] };
+  const { times } = timing;
+  const spikes = smooth === false || times.length < 32 || !isSampled(timing) ? [] : timing.values.map(spikesOf);
+  const all = spikes.flat();
+  if (all.length === 0) return quiet;
+  const values = timing.values.map((column, a) => {
+    const mended = [...column];
+    for (const n of spikes[a]) mended[n] = (column[n - 1] + column[n + 1]) / 2;
+    return mended;
+  });
+  if (smooth) return { ...quiet, values, notes: [`${counted(all.length, 'spike')} of one sample is taken out`] };
+  const [before, after] = [timing.values, values].map((columns) =>
+    lossOf(
+      columns.map((column) => ({ times, values: column })),
+      unit,
+    ),
+  );
+  const warning = `has ${counted(all.length, 'spike')} of one sample, the first at ${figure(times[all[0]], 6)} s, which may dominate the loss and the voltage. Mend the row, or set ${key}.smooth = true, or false to keep it.`;
+  return before > 1.05 * after ? { ...quiet, warnings: [warning] } : quiet;
+}
+
 /** Smooths a table if that is asked for, and joins the ends of a current or a field that repeats. */
 export function cleaned(
   timing: Timing,
@@ -85,7 +108,13 @@ export function cleaned(
   unit: Unit,
   clock: Clock,
 ): Cleaned {
-  const result = denoised(timing, key, smooth, unit, clock);
+  const sound = despiked(timing, key, smooth, unit);
+  const { columns: smoothColumns, notes, warnings } = denoised(sound, key, smooth, unit, clock);
+  const result = {
+    columns: smoothColumns,
+    notes: [...sound.notes, ...notes],
+    warnings: [...sound.warnings, ...warnings],
+  };
   // The jump of a voltage is not differentiated, and that of a list of corners is meant.
   if (!timing.repeats || unit === 'V' || timing.times.length < 16) return result;
   const range = Math.max(...timing.values.map(rangeOf));

@@ -225,6 +225,19 @@ function risingPoints(file: string, rows: Point[], mayLevel: boolean, notes: str
   return rising;
 }
 
+/** The first point past the knee that lies a tenth of a tesla above three times the slope before it. */
+function leapOf(h: readonly number[], b: readonly number[]): number | undefined {
+  const slopes = h.map((end, n) => (b[n] - (b[n - 1] ?? 0)) / (end - (h[n - 1] ?? 0)));
+  let steepest = 0;
+  const leap = slopes.findIndex(
+    (slope, n) =>
+      n > 0 &&
+      slopes[n - 1] < 0.1 * (steepest = Math.max(steepest, slopes[n - 1])) &&
+      (slope - 3 * Math.max(slopes[n - 1], MU_0)) * (h[n] - h[n - 1]) > 0.1,
+  );
+  return leap < 0 ? undefined : leap;
+}
+
 export const readCurve = (file: string, entry: CurveEntry, referrer?: string): CurveTable =>
   curveOf(numbersOf(readLines(file, referrer), entry.decimal), entry);
 
@@ -249,6 +262,11 @@ export function curveOf(table: NumberTable, entry: CurveEntry): CurveTable {
       `${file}: only a remark below the first row names ${remarked.name}, and it is taken for the whole column. Set units, as in units = ["A/m", "T"].`,
     );
   const [h, b] = [points.map((point) => point.h), points.map((point) => point.y + (role === 'B' ? 0 : MU_0 * point.h))];
+  const leap = leapOf(h, b);
+  if (leap !== undefined)
+    warnings.push(
+      `${file}, line ${points[leap].line}: the curve turns steeply up again after its knee, which no material does. Check this row and the one before.`,
+    );
   const columns = [
     ['H', 0],
     [role === 'J' ? 'polarisation J' : role, 1],

@@ -20,6 +20,9 @@ export interface TimeTable {
   readonly warnings: readonly string[];
 }
 
+/** SCPI writes 9.9e37. */
+const OVER_RANGE = 1e30;
+
 const INDEX = /^(sequence|index|idx|samples?|points?|count|no?|nr)(\b|_)|^#/i;
 const NAMES: Partial<Record<Unit['base'], RegExp>> = { A: /current|#branch/i, V: /voltage/i };
 
@@ -138,6 +141,11 @@ export function readTimeTable(
     );
   const read = places.map((place) => columns.read(place, base, time));
 
+  for (const { numbers } of read) {
+    const row = numbers.findIndex((value) => Math.abs(value) > OVER_RANGE);
+    if (row >= 0)
+      columns.fail('this is how an instrument marks a value beyond its range. Mend the row, or measure again.', row);
+  }
   times.forEach((t, n) => {
     if (t < times[n - 1])
       columns.fail(

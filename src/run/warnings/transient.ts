@@ -11,8 +11,8 @@ export interface Tail {
   readonly start: number;
 }
 
-/** The error of a mean loss, and the offset of a current over its peak, that deserve a warning. */
-const WORTH_A_WARNING = { loss: 0.01, current: 0.03 };
+/** The error of a mean loss, the offset of a current over its peak, and a mean voltage over its size, that deserve a warning. */
+const WORTH_A_WARNING = { loss: 0.01, current: 0.03, voltage: 1e-4 };
 /** The slowest decay in half a period that two samples can tell from noise. */
 const SLOWEST = 0.95;
 const EPSILON = 1e-6;
@@ -55,6 +55,28 @@ function isSymmetric(drive: Waveform, frequency: number): boolean {
   return samples.slice(32).every((value, k) => Math.abs(value + samples[k]) <= 0.02 * peak);
 }
 
+/** The mean of a drive over a period, and that of its size. */
+function meansOf(drive: Waveform): [number, number] {
+  if (!('times' in drive)) return [drive.offset, Math.abs(drive.offset) + Math.abs(drive.amplitude)];
+  const { times, values } = drive;
+  const mean = (of: (value: number) => number): number =>
+    times.slice(1).reduce((sum, time, n) => sum + (time - times[n]) * (of(values[n]) + of(values[n + 1])), 0) /
+    (2 * (times[times.length - 1] - times[0]));
+  return [mean((value) => value), mean(Math.abs)];
+}
+
+/** With no resistance to take it up, a mean voltage adds to the flux for ever. */
+function walking({ coils, regions }: DeviceModel): string[] {
+  return coils.flatMap(({ name, unknown, drive, seriesResistance }) => {
+    const windings = regions.flatMap(({ winding }) => (winding?.unknown === unknown ? winding : []));
+    if (seriesResistance !== 0 || windings.length === 0 || windings.some(({ resistance }) => resistance > 0)) return [];
+    const [mean, size] = meansOf(drive);
+    return Math.abs(mean) > WORTH_A_WARNING.voltage * size
+      ? `"${name}" has no resistance and a mean voltage of ${figure(mean, 2)} V, so its flux is a transient that grows for ever, with no periodic state. Give it a resistance, or take the mean out.`
+      : [];
+  });
+}
+
 /** In the periodic state a coil's flux comes back, so its mean current is its source's mean voltage over the resistance. */
 function offsets({ coils, regions }: DeviceModel, tail: Tail): string[] {
   const { rows, times } = tail;
@@ -78,6 +100,8 @@ export function transientWarnings(model: Model, tail: Tail): string[] {
   const { subject, time } = model;
   const drives = drivesOf(subject);
   if (tail.start > EPSILON - 1 || !drives.every((drive) => isPeriodic(drive, time.frequency))) return [];
+  const walks = 'coils' in subject ? walking(subject) : [];
+  if (walks.length > 0) return walks;
   const remedy = 'Raise time.periods, or set time.until_periodic, and go on with --resume.';
   const columns = columnsOf(model);
   const means = columns.map((name, k) => (isLoss(name) ? meanOver(tail, -1, 0, (n) => tail.rows[n][k]) : 0));
@@ -91,12 +115,14 @@ export function transientWarnings(model: Model, tail: Tail): string[] {
     return (isFirst ? halves() + transientIn(tail, k, 0.5) : transientIn(tail, k, 1)) / means[k];
   });
   const worst = Math.max(...errors);
-  const amount = worst > 0.3 ? 'far' : `${Math.round(100 * worst)} %`;
+  const currents = 'coils' in subject ? offsets(subject, tail) : [];
+  // A slow offset is beyond what two periods can show.
+  const amount = worst > 0.3 || currents.length > 0 ? 'far' : `${Math.round(100 * worst)} %`;
   const signs = [
     ...(worst > WORTH_A_WARNING.loss
       ? [`the mean of ${columns[losses[errors.indexOf(worst)]]} may be ${amount} off`]
       : []),
-    ...('coils' in subject ? offsets(subject, tail) : []),
+    ...currents,
   ];
   return signs.length > 0
     ? [`the last period is still a transient, and not the periodic state: ${signs.join(', and ')}. ${remedy}`]
