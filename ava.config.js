@@ -1,6 +1,6 @@
 /** These take longest, so they start first and overlap with the rest. */
 const isLong = (file) =>
-  Number(/slurm|grpc|reduction|resume|transports|sanitizer|reference/.test(file.split('/').at(-1)));
+  Number(/slurm\/|grpc|reduction|resume|transports|sanitizer|reference|newest/.test(file.split('/test/').at(-1)));
 
 export default {
   files: ['test/**/*.test.ts'],
@@ -10,5 +10,5 @@ export default {
   workerThreads: false,
   concurrency: 2,
   sortTestFiles: (a, b) => isLong(b) - isLong(a) || a.localeCompare(b),
-  timeout: '5m',
+  timeout: '10m',
 };

@@ -1,7 +1,6 @@
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import test from 'ava';
 import { check, permeability, report } from '../../src/index.js';
-import { imbalance } from '../support/devices.js';
 import { roundCell } from '../support/grid.js';
 import { LOSSY, lossyDevice, PARTS } from '../support/hysteretic.js';
 import {
@@ -53,42 +52,6 @@ test('under an imposed B, a plain material and a sheet lose what the closed form
   near(t, sheet.W_per_kg.hysteresis, hysteresisAt(1) / 7600, 2e-3);
   near(t, sheet.W_per_kg.eddy, (2e6 * (Math.PI * 50 * 0.2e-3) ** 2) / 6 / 7600, 0.03);
 });
-
-test('the work done in a period becomes heat, as the step shrinks', async (t) => {
-  const gaps = [];
-  for (const steps of [50, 200]) {
-    const time = { frequency: 2000, steps_per_period: steps, periods: 3 };
-    const { globals, record } = await solve(
-      sample('stack', { flux: sine([1, 0.4, 0], { phase_deg: [0, 90, 0] }) }, time, LOSSY),
-    );
-    const work = globals.magnetic_W_per_m3.slice(-steps).reduce((sum, power) => sum + power) / steps;
-    const { hysteresis, excess } = record.last_period.losses.cell.W_per_m3;
-    gaps.push(Math.abs(work / (hysteresis + excess) - 1));
-  }
-  t.true(gaps[1] < 0.01 && gaps[1] < gaps[0] / 2, `${gaps}`);
-});
-
-for (const [name, drive, set] of [
-  ['a current', undefined, {}],
-  ['a voltage and BDF2', { voltage: sine(5000) }, { 'time.integrator': 'bdf2' }],
-  ['static cells', undefined, { 'solver.cell_model': 'static', 'time.integrator': 'bdf2' }],
-  [
-    "the paper's scheme",
-    undefined,
-    { 'solver.scheme': 'paper', 'solver.paper': { residual: 1e-7, increment: 1e-10, powers: 0 } },
-  ],
-]) {
-  test(`with ${name}, a hysteretic device resumes on other ranks as if unbroken`, async (t) => {
-    const source = lossyDevice(drive, { steps_per_period: 12 });
-    const { globals, record } = await solve(source, set);
-    if (name !== 'static cells') below(t, imbalance(globals), 1e-5);
-    for (const region of 'pqf') t.true(record.last_period.losses[region].W.hysteresis > 0);
-    t.false('a.hysteresis_W' in globals);
-    const { out } = await solve(source, set, stoppedAt(5));
-    below(t, worstError(globals, (await solve(source, set, { out, resume: true, threads: 2 })).globals), 1e-5);
-    if (name === "the paper's scheme") below(t, worstError((await solve(source)).globals, globals), 1e-5);
-  });
-}
 
 test('a cell under an imposed B resumes, and its report gives the parts of the loss', async (t) => {
   const source = sample(

@@ -4,7 +4,7 @@ import test from 'ava';
 import { JOIN, MOST_BYTES } from '../../src/ranks/grpc-common.js';
 import { wire } from '../../src/ranks/protocol.js';
 import { certificate, coordinator, env, expected, CASE, LONG, worker } from '../support/grpc.js';
-import { below, readGlobals, readRecord, scratch, solve, worstError } from '../support/solve.js';
+import { below, readGlobals, readRecord, scratch, solve, stoppedAt, worstError } from '../support/solve.js';
 import { freeAddress, given, needs } from '../support/tools.js';
 
 test.serial('a late worker gets cells, and takes over from one that is killed, also when none was left', async (t) => {
@@ -147,4 +147,18 @@ withNamespaces('workers in their own network namespaces finish the run when one 
   await run.succeeds();
   t.regex(run.output.stderr, /Worker \d is lost: it was silent for 4 s/);
   t.like(await workers[0].done, { status: 0 });
+});
+
+test.serial('workers join before and after the run starts, and resume a run from threads', async (t) => {
+  const address = await freeAddress();
+  // More than a timer holds.
+  const patience = ['--patience', '30d'];
+  const early = worker(t, address, patience);
+  const { out } = await solve(CASE, LONG, stoppedAt(20));
+  const run = coordinator(t, address, 2, ['--resume', ...patience, '--silence', '30d', '--max-wall', '30d'], { out });
+  await run.says(/Worker 1 joined/);
+  const late = worker(t, address);
+  t.like(await run.succeeds(), { transport: 'grpc', ranks: 3 });
+  for (const { done } of [early, late]) t.like(await done, { status: 0 });
+  t.notRegex(run.output.stderr + early.output.stderr, /Overflow/);
 });

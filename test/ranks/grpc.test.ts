@@ -1,21 +1,19 @@
 import { join } from 'node:path';
 import test from 'ava';
-import { CASE, coordinator, env, LONG, worker } from '../support/grpc.js';
-import { scratch, solve, stoppedAt } from '../support/solve.js';
+import { below, readGlobals, referenceCase, referenceError, scratch } from '../support/solve.js';
 import { freeAddress, mesoflux } from '../support/tools.js';
 
-test.serial('workers join before and after the run starts, and resume a run from threads', async (t) => {
-  const address = await freeAddress();
-  // More than a timer holds.
-  const patience = ['--patience', '30d'];
-  const early = worker(t, address, patience);
-  const { out } = await solve(CASE, LONG, stoppedAt(20));
-  const run = coordinator(t, address, 2, ['--resume', ...patience, '--silence', '30d', '--max-wall', '30d'], { out });
-  await run.says(/Worker 1 joined/);
-  const late = worker(t, address);
-  t.like(await run.succeeds(), { transport: 'grpc', ranks: 3 });
-  for (const { done } of [early, late]) t.like(await done, { status: 0 });
-  t.notRegex(run.output.stderr + early.output.stderr, /Overflow/);
+const CASE = referenceCase('hmm-2d-nonlinear');
+const env = { MESOFLUX_TOKEN: 'a sécret' };
+
+test.serial('a worker that waits for the run solves its cells', async (t) => {
+  const [out, address] = [scratch(), await freeAddress()];
+  const ends = await Promise.all([
+    mesoflux(['worker', '--connect', address, '--patience', '30d'], { env }),
+    mesoflux(['run', CASE, '--out', out, '--listen', address, '--workers', '1'], { env }),
+  ]);
+  for (const { status, stderr } of ends) t.is(status, 0, stderr);
+  below(t, referenceError('hmm-2d-nonlinear', readGlobals(out)), 1e-5);
 });
 
 test.serial('no token, or no TLS away from loopback, is refused before any socket opens', async (t) => {
