@@ -3,6 +3,7 @@
 //   npm run validate -- team7     only this one
 import { writeSections } from '../page.js';
 import { examples } from './examples.js';
+import { materials } from './materials.js';
 import { coreEdge, paperTests } from './paper.js';
 import { staticCells } from './static-cells.js';
 import { team7 } from './team7.js';
@@ -19,6 +20,7 @@ The paper is that of Niyonzima, Meunier, Marteau, Sabariego, Chadebec, Galopin a
     edge: ["The core's edge", coreEdge],
     static: ['When static cells suffice', staticCells],
     team7: ['TEAM Workshop problem 7', team7],
+    materials: ['The losses of real materials', materials],
     examples: ['The worked examples', examples],
   },
   ['C kernels', 'Gmsh'],

@@ -11,6 +11,7 @@ import { suggestion } from '../../case/suggest.js';
 import { table, validate } from '../../case/validation.js';
 import type { Part } from '../../materials/hysteresis.js';
 import type { Law } from '../../materials/law.js';
+import { MOST_FILL_IN_3D } from '../../mesh/ready/dense-packing.js';
 import { touchingFill } from '../../mesh/ready/layered-cells.js';
 
 const fitFile = table({
@@ -25,7 +26,7 @@ const fitFile = table({
 const MOST_FILL: Readonly<Record<string, number | undefined>> = {
   cube: 0.9995,
   square: 0.9995,
-  packing: 0.98,
+  packing: MOST_FILL_IN_3D,
   ball: 0.98 * touchingFill(3),
   disc: 0.99 * touchingFill(2),
 };

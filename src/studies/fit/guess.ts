@@ -1,16 +1,19 @@
 // A first guess from the scales of the data. Where the data are silent, the fit stays near it.
 import { refuse } from '../../case/context.js';
 import type { Measurements } from '../../case/measurements/types.js';
-import type { Part } from '../../materials/hysteresis.js';
+
 import { MU_0 } from '../../materials/law.js';
 import { figure } from '../../output/figures.js';
 import type { Term } from './curve-family.js';
+import { firstParts, type FirstParts } from './first-parts.js';
 import type { Given } from './given.js';
 import { areaOf, swingOf } from './loops.js';
-import { greatest, least, quantile, sum } from './samples.js';
+import { greatest, sum } from './samples.js';
 import { fillFor, gapAt, type Geometry } from './stand-in.js';
+import { USUAL, type Family } from './usual.js';
 
-export interface Guess {
+export interface Guess extends FirstParts {
+  readonly family: Family;
   readonly fill: number;
   readonly conductivity: number;
   /** Of what was measured, in T: the greatest J in the data, and the saturation. */
@@ -20,55 +23,12 @@ export interface Guess {
   /** Of the grain's curve without hysteresis: its first slope, and its terms. */
   readonly chi: number;
   readonly terms: readonly Term[];
-  /** Parts without and with pinning. */
-  readonly reversible: readonly Part[];
-  readonly pinned: readonly Part[];
-  /** A usual dJ/dt, in T/s. Undefined if all data are static. */
-  readonly rate?: number;
+  /** Where no data give H: points of the grain's first magnetisation curve, as such materials have them. */
+  readonly usualCurve: readonly { readonly H: number; readonly J: number; readonly spread: number }[];
 }
 
-/** For each kind of material: J_s, χ/μ0, the share of the parts with no pinning, and [share, knee, sharpness] of terms. */
-const USUAL = {
-  steel: {
-    saturation: 2,
-    chi: 9000,
-    reversible: 0.1,
-    terms: [
-      [0.68, 1, 1.5],
-      [0.12, 12, 1.3],
-      [0.2, 120, 1.5],
-    ],
-  },
-  ferrite: {
-    saturation: 0.5,
-    chi: 4500,
-    reversible: 0.45,
-    terms: [
-      [0.8, 1, 2],
-      [0.15, 3, 1.5],
-      [0.05, 20, 1.5],
-    ],
-  },
-  powder: {
-    saturation: 1.4,
-    chi: 70,
-    reversible: 0.85,
-    terms: [
-      [0.4, 1, 1.7],
-      [0.35, 4, 1.7],
-      [0.25, 16, 1.7],
-    ],
-  },
-};
 /** S/m, of an iron alloy. */
 export const USUAL_CONDUCTIVITY = 1.8e6;
-const PINNED_PARTS = 9;
-/** For each part with no pinning: its share of them, and ω τ of its relaxation at the highest frequency. */
-const RELAXATIONS = [
-  [0.75, 0.02],
-  [0.17, 0.5],
-  [0.08, 4],
-];
 
 /** Pairs of H and J on the first magnetisation curve, from all that gives any. */
 export function tipsOf({ losses, curve, loops }: Measurements): [number, number][] {
@@ -107,41 +67,6 @@ function behindGap({ context, name, mostFill }: Given, geometry: Geometry, whole
         `have ${figure(1 + whole / MU_0, 3)}. Leave out the fill of a ready cell, and the fit finds it; or narrow the gaps.`,
     );
   return [fill, 1 / (fill * Math.max(rest, 0.02 / whole))];
-}
-
-function partsOf(
-  cycles: readonly { J: number; energy: number; frequency?: number }[],
-  { chi, saturation, share }: Record<'chi' | 'saturation' | 'share', number>,
-): Pick<Guess, 'reversible' | 'pinned' | 'rate'> {
-  // The half width of a square loop that loses as much, and the peak field.
-  const widths = cycles.map(({ J, energy }) => energy / (4 * J));
-  const fields = cycles.map(({ J }, k) => J / chi / Math.max(1 - J / saturation, 0.3) + widths[k]);
-  const slow = quantile(
-    cycles.map(({ frequency = 0 }) => frequency),
-    0.3,
-  );
-  const width = greatest(widths.filter((_, k) => (cycles[k].frequency ?? 0) <= slow));
-  const highest = Math.min(0.8 * greatest(fields), (8 * width) / (1 - share));
-  const lowest = Math.min(0.2 * least(fields), highest / 30);
-
-  const rates = cycles.flatMap(({ J, frequency }) => (frequency ? 4 * frequency * J : []));
-  const rate = rates.length > 0 ? quantile(rates, 0.5) : undefined;
-  const drag = (0.3 * quantile(widths, 0.5)) / (1 - share);
-  const pinnings = Array.from(
-    { length: PINNED_PARTS },
-    (_, k) => lowest * (highest / lowest) ** (k / (PINNED_PARTS - 1)),
-  );
-  const weights = pinnings.map((pinning) => 1 / (1 + (((1 - share) * pinning) / width) ** 2));
-  const pinned = pinnings.map((pinning, k) => ({
-    weight: ((1 - share) * weights[k]) / sum(weights),
-    pinning,
-    mobility: rate ? [rate / drag / 2, rate / drag ** 2 / 2] : undefined,
-  }));
-  const omega = 2 * Math.PI * greatest(cycles.map(({ frequency = 0 }) => frequency));
-  const reversible = rate
-    ? RELAXATIONS.map(([part, lag]) => ({ weight: share * part, pinning: 0, mobility: [(chi * omega) / lag, 0] }))
-    : [{ weight: share, pinning: 0 }];
-  return { reversible, pinned, rate };
 }
 
 /** `losses` are those of the rows, in W/m³. */
@@ -186,8 +111,8 @@ export function guessOf(given: Given, geometry: Geometry, data: Measurements, lo
     );
   const saturation = stated ?? Math.max(saturationUnderBias(data, initial) ?? usual.saturation, 1.04 * reached);
 
-  const slope = sum(usual.terms.map(([share, knee]) => share / knee));
-  const terms = usual.terms.map(([share, knee, sharpness]) => ({
+  const slope = sum(usual.terms.map(({ share, knee }) => share / knee));
+  const terms = usual.terms.map(({ share, knee, sharpness }) => ({
     saturation: share,
     knee: (knee * slope * saturation) / fill / chi,
     sharpness,
@@ -206,6 +131,10 @@ export function guessOf(given: Given, geometry: Geometry, data: Measurements, lo
     saturationIsKnown: stated !== undefined,
     chi,
     terms,
-    ...partsOf(cycles, { chi, saturation: saturation / fill, share: usual.reversible }),
+    usualCurve: (secant || data.biasCurve || curve.kind !== 'free' ? [] : usual.curve).map(
+      ({ J, chi: share, spread }) => ({ H: (J * saturation) / (share * chi), J: J * saturation, spread }),
+    ),
+    family: usual,
+    ...firstParts(cycles, usual, chi, saturation / fill),
   };
 }

@@ -10,7 +10,7 @@ export interface Evaluation {
 const DIFFERENCE = 1e-4;
 const LONGEST_STEP = 1.5;
 /** The search ends after two steps in a row that each gain less than this share. */
-const LEAST_GAIN = 4e-3;
+const LEAST_GAIN = 1e-3;
 
 const costOf = ({ residuals }: Evaluation): number => residuals.reduce((sum, r) => sum + r * r, 0);
 
@@ -31,7 +31,7 @@ export async function leastSquares(
   iterations: number,
 ): Promise<readonly number[]> {
   let [x, at] = [start, await evaluate(start)];
-  let damping = 0.1 * costOf(at) + 1e-12;
+  let damping = 0.02 * costOf(at) + 1e-12;
   for (let iteration = 0, idle = 0; x.length > 0 && iteration < iterations && idle < 2; iteration++) {
     const J = await jacobianOf(at, x);
     const normal = J.mmul(J.transpose());

@@ -50,6 +50,7 @@ export function imposed(loop: MeasuredLoop): ImposedLoop {
     // A static loop closes at once, and its two strokes make the same heat.
     symmetric: !frequency,
     durations: [strokes[0].duration, strokes[1].duration],
+    clock: (share) => share,
     flux: (stroke, share) => B[(stroke === FALL ? 0 : LOOP_STEPS) + Math.round(share * LOOP_STEPS) - 1],
   };
   return { loop, cycle, H, B, area: areaOf(loop) };

@@ -10,7 +10,7 @@ import { roughLosses, totalOf, type Period } from '../loss/periodic.js';
 import { anhysteretic, innerField, virgin } from '../loss/statics.js';
 import { initialPermeabilityOf } from './guess.js';
 import { LOOP_STEPS, swingOf, type ImposedLoop } from './loops.js';
-import { quantile, thinned } from './samples.js';
+import { mean, quantile, thinned } from './samples.js';
 import { gapAt, ladderOf, type Geometry } from './stand-in.js';
 import type { Candidate } from './unknowns.js';
 
@@ -93,7 +93,12 @@ export class Rough {
 export interface Targets {
   readonly data: Measurements;
   /** The loss's factor gives the row's own unit. */
-  readonly rows: readonly { readonly row: LossRow; readonly loss: number; readonly H: number }[];
+  readonly rows: readonly {
+    readonly row: LossRow;
+    readonly weight: number;
+    readonly loss: number;
+    readonly H: number;
+  }[];
   readonly loops: readonly ImposedLoop[];
   readonly statics: (H: number) => Statics;
 }
@@ -103,6 +108,15 @@ export function biasPoints(data: Measurements, own: number): { H: number; mu: nu
   const { biasCurve } = data;
   const scale = biasCurve?.of === 'initial' ? (initialPermeabilityOf(data) ?? own) : 1;
   return biasCurve?.H.map((H, k) => ({ H, mu: scale * biasCurve.mu[k] })) ?? [];
+}
+
+/** Less for a row with few digits, and more by the power `emphasis` of its frequency. */
+export function weightsOf(rows: readonly LossRow[], emphasis: number): number[] {
+  const usual = Math.sqrt(mean(rows.map(({ frequency }) => frequency ** (2 * emphasis))));
+  return rows.map(
+    ({ frequency, rounding, loss }) =>
+      frequency ** emphasis / usual / Math.hypot(1, rounding / loss / Math.sqrt(3) / SCATTER),
+  );
 }
 
 const softened = (error: number): number =>
@@ -160,10 +174,7 @@ export async function misfit(rough: Rough, targets: Targets): Promise<number[]> 
     return { B: value.B * factor.B, mu: value.mu * factor.mu };
   };
   const periods = await rough.periods(rows.map(({ row }) => row));
-  const losses = rows.map(({ row, loss }, k) => {
-    const trust = SCATTER / Math.hypot(SCATTER, row.rounding / row.loss / Math.sqrt(3));
-    return trust * Math.log((loss * totalOf(periods[k])) / row.loss);
-  });
+  const losses = rows.map(({ row, weight, loss }, k) => weight * Math.log((loss * totalOf(periods[k])) / row.loss));
   const peaks = rows.flatMap(({ row, H }, k) => (row.H ? Math.log((H * periods[k].H) / row.H) : []));
 
   const traced = await rough.loops(loops);

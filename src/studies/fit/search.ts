@@ -12,7 +12,7 @@ import type { Given } from './given.js';
 import { guessOf, USUAL_CONDUCTIVITY } from './guess.js';
 import { leastSquares } from './least-squares.js';
 import type { ImposedLoop } from './loops.js';
-import { misfit, Rough, staticsOf, type Statics, type Targets } from './misfit.js';
+import { misfit, Rough, staticsOf, weightsOf, type Statics, type Targets } from './misfit.js';
 import { greatest, sum } from './samples.js';
 import { geometryOf, ladderOf, shellsFor, specimenWith, type Geometry } from './stand-in.js';
 import { Unknowns, type Candidate } from './unknowns.js';
@@ -130,10 +130,12 @@ export class Search {
     const roughOf = (x: readonly number[], like?: Rough): Rough =>
       new Rough(backend, geometry, shells, unknowns.candidate(x), like?.tapes);
     const [fine, rough] = [await this.predict(rows), await roughOf(this.x).periods(rows)];
+    const weights = weightsOf(rows, unknowns.guess.family.emphasis);
     const targets: Targets = {
       data,
       rows: rows.map((row, k) => ({
         row,
+        weight: weights[k],
         loss: fine[k].loss / totalOf(rough[k]) || inUnitOf(row, this.specimen, 1),
         H: fine[k].H / rough[k].H || 1,
       })),
@@ -144,7 +146,7 @@ export class Search {
     const doubt = this.noise / Math.sqrt(Math.min(Math.max(rows.length + 8 * loops.length, 10), INDEPENDENT_ROWS));
     const residualsOf = async (x: readonly number[], model: Rough): Promise<number[]> => [
       ...(await misfit(model, targets)),
-      ...unknowns.surprises(x).map((surprise) => doubt * surprise),
+      ...unknowns.surprises(x, model.candidate).map((surprise) => doubt * surprise),
     ];
     this.x = await leastSquares(
       async (x) => {

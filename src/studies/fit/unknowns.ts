@@ -1,6 +1,7 @@
 // The unknowns of a fit, all logarithms and all zero at the first guess, and what is believed of them before any data.
 import { withHysteresis, type Part } from '../../materials/hysteresis.js';
 import { makeLaw, MU_0, type Law } from '../../materials/law.js';
+import { virgin } from '../loss/statics.js';
 import { lawOf, type Term } from './curve-family.js';
 import type { Given } from './given.js';
 import type { Guess } from './guess.js';
@@ -18,6 +19,8 @@ export interface Candidate {
 
 /** The factor on a guess. */
 type Factor = (x: readonly number[]) => number;
+
+type Spreads = Record<'value' | 'slope' | 'bend', number>;
 
 /** How far a logarithm is believed to lie from its guess, and a row of them from a straight line: a standard deviation. */
 const SPREAD = {
@@ -39,10 +42,13 @@ export class Unknowns {
   readonly candidate: (x: readonly number[]) => Candidate;
   private readonly beliefs: ((x: readonly number[]) => number)[] = [];
 
-  constructor(given: Given, guess: Guess) {
+  constructor(
+    given: Given,
+    readonly guess: Guess,
+  ) {
     const { mostFill, conductivity } = given;
     const voids = mostFill ? this.one(SPREAD.voids) : undefined;
-    const conducts = conductivity === undefined && guess.rate ? this.one(SPREAD.conductivity) : () => 1;
+    const conducts = conductivity === undefined && guess.drags ? this.one(SPREAD.conductivity) : () => 1;
     const curveAt = this.curve(given, guess);
     const partsAt = given.parts ? () => given.parts ?? [] : this.parts(guess);
     this.candidate = (x) => {
@@ -54,8 +60,11 @@ export class Unknowns {
   }
 
   /** In standard deviations. */
-  surprises(x: readonly number[]): number[] {
-    return this.beliefs.map((belief) => belief(x));
+  surprises(x: readonly number[], { law }: Candidate): number[] {
+    return [
+      ...this.beliefs.map((belief) => belief(x)),
+      ...this.guess.usualCurve.map(({ H, J, spread }) => Math.log(virgin(law, H)[0] / J) / spread),
+    ];
   }
 
   private one(spread: number): Factor {
@@ -64,12 +73,13 @@ export class Unknowns {
     return (x) => Math.exp(x[k]);
   }
 
-  private row(length: number, { value, slope, bend }: Record<'value' | 'slope' | 'bend', number>): Factor[] {
+  /** Its parts lie `stride` places apart, and so may differ more. */
+  private row(length: number, { value, slope, bend }: Spreads, stride: number): Factor[] {
     return Array.from({ length }, (_, n) => {
       const k = this.count;
-      if (n > 0) this.beliefs.push((x) => (x[k] - x[k - 1]) / slope);
-      if (n > 1) this.beliefs.push((x) => (x[k] - 2 * x[k - 1] + x[k - 2]) / bend);
-      return this.one(value * Math.sqrt(length));
+      if (n > 0) this.beliefs.push((x) => (x[k] - x[k - 1]) / slope / stride ** 2);
+      if (n > 1) this.beliefs.push((x) => (x[k] - 2 * x[k - 1] + x[k - 2]) / bend / stride ** 2);
+      return this.one(value * Math.sqrt(length) * stride);
     });
   }
 
@@ -113,27 +123,29 @@ export class Unknowns {
     };
   }
 
-  private parts({ reversible, pinned, rate }: Guess): (x: readonly number[]) => Part[] {
-    const free = reversible.map(() => ({
-      weight: this.one(SPREAD.reversible),
-      alpha: rate ? this.one(SPREAD.relaxation) : undefined,
-    }));
-    const weights = this.row(pinned.length, SPREAD.weight);
-    const pinnings = this.row(pinned.length, SPREAD.pinning);
-    const mobilities = rate ? [0, 1].map(() => this.row(pinned.length, SPREAD.mobility)) : [];
+  private parts({ reversible, pinned, drags }: Guess): (x: readonly number[]) => Part[] {
+    const free = reversible.map(({ weight, mobility }) => {
+      const [share, speed] = [this.one(SPREAD.reversible), drags ? this.one(SPREAD.relaxation) : () => 1];
+      return (x: readonly number[]): Part => ({
+        weight: weight * share(x),
+        pinning: 0,
+        mobility: mobility?.map((value) => value * speed(x)),
+      });
+    });
+    // A pinning near zero would pass for none, and yet be lost to the initial permeability.
+    const floor = pinned[0][0].pinning / 2;
+    const rows = pinned.flatMap((row) => {
+      const factors = (spread: Spreads): Factor[] => this.row(row.length, spread, pinned.length);
+      const [weights, pinnings] = [factors(SPREAD.weight), factors(SPREAD.pinning)];
+      const speeds = drags ? [factors(SPREAD.mobility), factors(SPREAD.mobility)] : [];
+      return row.map(({ weight, pinning, mobility }, k) => (x: readonly number[]): Part => ({
+        weight: weight * weights[k](x),
+        pinning: floor + (pinning - floor) * pinnings[k](x),
+        mobility: mobility?.map((value, n) => value * speeds[n][k](x)),
+      }));
+    });
     return (x) => {
-      const parts = [
-        ...reversible.map(({ weight, mobility }, k) => ({
-          weight: weight * free[k].weight(x),
-          pinning: 0,
-          mobility: mobility?.map((value) => value * (free[k].alpha?.(x) ?? 1)),
-        })),
-        ...pinned.map(({ weight, pinning, mobility }, k) => ({
-          weight: weight * weights[k](x),
-          pinning: pinning * pinnings[k](x),
-          mobility: mobility?.map((value, n) => value * mobilities[n][k](x)),
-        })),
-      ];
+      const parts = [...free, ...rows].map((part) => part(x));
       const total = sum(parts.map(({ weight }) => weight));
       return parts.map((part) => ({ ...part, weight: part.weight / total }));
     };

@@ -84,6 +84,7 @@ class AlongAxis implements CellSet {
 class CellTester implements Tester {
   private readonly drive: FluxDrive;
   private readonly reading: Reading;
+  private lastDt = 0;
 
   constructor(
     backend: Backend,
@@ -108,7 +109,8 @@ class CellTester implements Tester {
   async step(flux: Float64Array, [dt]: Float64Array, turns: boolean): Promise<Reading> {
     const { cells, cycles, drive, reading, share } = this;
     const target = flux.map((value, k) => value / cycles[k].amplitude ** 2);
-    await drive.solve(target, strideOf('backward-euler', dt, turns ? 0 : dt), SETTINGS.tolerance);
+    await drive.solve(target, strideOf('backward-euler', dt, turns ? 0 : this.lastDt), SETTINGS.tolerance);
+    this.lastDt = dt;
     const { H } = drive.solution;
     const { joule, hysteresis, excess } = await cells.accept();
     drive.accept();

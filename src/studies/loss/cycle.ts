@@ -11,7 +11,8 @@ export interface Cycle {
   readonly symmetric: boolean;
   /** Of the fall and the rise, in seconds. */
   readonly durations: readonly [number, number];
-  /** The flux after a share of a stroke's time. */
+  /** The share of a stroke's time that has passed after a share of its steps, and the flux then. */
+  readonly clock: (share: number) => number;
   readonly flux: (stroke: number, share: number) => number;
 }
 
@@ -19,13 +20,16 @@ export const [FALL, RISE] = [0, 1];
 
 export function cycleOf({ frequency, amplitude, of, duty, bias }: FluxPoint): Cycle {
   const rise = duty ?? 0.5;
-  const fall = (share: number): number => (duty === undefined ? Math.cos(Math.PI * share) : 1 - 2 * share);
+  // The steps start short after a triangle's corner, or a quick relaxation would escape them all alike.
+  const clock = (share: number): number => (duty === undefined ? share : share * share * (2 - share));
+  const fall = (share: number): number => (duty === undefined ? Math.cos(Math.PI * share) : 1 - 2 * clock(share));
   return {
     of,
     amplitude,
     bias,
     symmetric: rise === 0.5 && bias === 0,
     durations: [(1 - rise) / frequency, rise / frequency],
+    clock,
     flux: (stroke, share) => (stroke === FALL ? amplitude : -amplitude) * fall(share),
   };
 }

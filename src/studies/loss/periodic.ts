@@ -82,8 +82,9 @@ export class Cycling {
     const [lowH, highH, lowB, highB] = [Infinity, -Infinity, Infinity, -Infinity].map(filled);
     for (let step = first + 1; step <= steps; step++) {
       for (let k = 0; k < cycles.length; k++) {
-        flux[k] = cycles[k].flux(which, step / steps) + offsets[k].value + (offsets[k].shift * step) / steps;
-        dt[k] = cycles[k].durations[which] / steps;
+        const passed = cycles[k].clock(step / steps);
+        flux[k] = cycles[k].flux(which, step / steps) + offsets[k].value + offsets[k].shift * passed;
+        dt[k] = cycles[k].durations[which] * (passed - cycles[k].clock((step - 1) / steps));
       }
       const reading = await tester.step(flux, dt, step === first + 1);
       const { H, B } = reading;
