@@ -40,6 +40,9 @@ export function doubtsOf(given: Given, data: Measurements, record: Omit<FitRecor
     data.loops.length === 0 &&
       data.losses.length < FEW_ROWS &&
       `with fewer than ${FEW_ROWS} rows none could be left out, so nothing says how well the law predicts.`,
+    record.rows.length > 0 &&
+      record.rows.every(({ estimated }) => estimated) &&
+      'the cell is too large to solve for any row in full, so the errors of the losses are estimates. Check a row with mesoflux loss.',
     conductivity &&
       `losses hardly tell eddy currents from excess loss, so the conductivity of "${grain}", ${figure(conductivity, 3)} S/m, is rough. Give it if you know it.`,
     kind === 'plain' &&

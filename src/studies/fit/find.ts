@@ -7,7 +7,7 @@ import { scattered, thinned } from './samples.js';
 import { Search } from './search.js';
 
 /** The iterations of each round: first without the rows that are left out, and then with them. */
-const ROUNDS = { trial: [12, 12, 10], final: [8, 4] };
+const ROUNDS = { trial: [12, 12, 10], final: [15, 6] };
 /** The most rows in a round, times the shells of each. */
 const POINTS = { trial: 200, final: 500 };
 const MOST_LOOPS = 24;
@@ -51,7 +51,7 @@ export async function findLaw(backend: Backend, given: Given, data: Measurements
   };
 
   await stage('trial', keptRows, keptLoops);
-  await search.probe();
+  await search.probe(true);
   const [losses, traced] = [await search.predict(outRows), await search.fine.loops(outLoops)];
   const leftOut = new Map<LossRow | ImposedLoop, number>([
     ...outRows.map((row, k) => [row, losses[k].loss] as const),

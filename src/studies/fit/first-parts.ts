@@ -72,7 +72,7 @@ export function firstParts(cycles: readonly LossyCycle[], family: Family, chi: n
     reversible: RELAXATIONS.map(({ part, lag }) => ({
       weight: family.reversible * part,
       pinning: 0,
-      mobility: [relaxing(greatest(frequencies), lag), 0],
+      mobility: [relaxing(greatest(frequencies), family.relaxes ? Math.max(lag, 0.2) : lag), 0],
     })),
     pinned: mobilities.map((mobility, row) =>
       still.filter((_, k) => k % mobilities.length === row).map((part) => ({ ...part, mobility })),

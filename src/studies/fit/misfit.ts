@@ -10,7 +10,7 @@ import { roughLosses, totalOf, type Period } from '../loss/periodic.js';
 import { anhysteretic, innerField, virgin } from '../loss/statics.js';
 import { initialPermeabilityOf } from './guess.js';
 import { LOOP_STEPS, swingOf, type ImposedLoop } from './loops.js';
-import { mean, quantile, thinned } from './samples.js';
+import { quantile, thinned } from './samples.js';
 import { gapAt, ladderOf, type Geometry } from './stand-in.js';
 import type { Candidate } from './unknowns.js';
 
@@ -95,7 +95,7 @@ export interface Targets {
   /** The loss's factor gives the row's own unit. */
   readonly rows: readonly {
     readonly row: LossRow;
-    readonly weight: number;
+
     readonly loss: number;
     readonly H: number;
   }[];
@@ -110,14 +110,8 @@ export function biasPoints(data: Measurements, own: number): { H: number; mu: nu
   return biasCurve?.H.map((H, k) => ({ H, mu: scale * biasCurve.mu[k] })) ?? [];
 }
 
-/** Less for a row with few digits, and more by the power `emphasis` of its frequency. */
-export function weightsOf(rows: readonly LossRow[], emphasis: number): number[] {
-  const usual = Math.sqrt(mean(rows.map(({ frequency }) => frequency ** (2 * emphasis))));
-  return rows.map(
-    ({ frequency, rounding, loss }) =>
-      frequency ** emphasis / usual / Math.hypot(1, rounding / loss / Math.sqrt(3) / SCATTER),
-  );
-}
+/** A row with few digits counts less. */
+const trustIn = ({ rounding, loss }: LossRow): number => 1 / Math.hypot(1, rounding / loss / Math.sqrt(3) / SCATTER);
 
 const softened = (error: number): number =>
   Number.isFinite(error) ? error * Math.sqrt(2 / (1 + Math.hypot(1, error / STRAY))) : 2;
@@ -174,7 +168,7 @@ export async function misfit(rough: Rough, targets: Targets): Promise<number[]> 
     return { B: value.B * factor.B, mu: value.mu * factor.mu };
   };
   const periods = await rough.periods(rows.map(({ row }) => row));
-  const losses = rows.map(({ row, weight, loss }, k) => weight * Math.log((loss * totalOf(periods[k])) / row.loss));
+  const losses = rows.map(({ row, loss }, k) => trustIn(row) * Math.log((loss * totalOf(periods[k])) / row.loss));
   const peaks = rows.flatMap(({ row, H }, k) => (row.H ? Math.log((H * periods[k].H) / row.H) : []));
 
   const traced = await rough.loops(loops);

@@ -12,7 +12,7 @@ import type { Given } from './given.js';
 import { guessOf, USUAL_CONDUCTIVITY } from './guess.js';
 import { leastSquares } from './least-squares.js';
 import type { ImposedLoop } from './loops.js';
-import { misfit, Rough, staticsOf, weightsOf, type Statics, type Targets } from './misfit.js';
+import { misfit, Rough, staticsOf, type Statics, type Targets } from './misfit.js';
 import { greatest, sum } from './samples.js';
 import { geometryOf, ladderOf, shellsFor, specimenWith, type Geometry } from './stand-in.js';
 import { Unknowns, type Candidate } from './unknowns.js';
@@ -96,8 +96,8 @@ export class Search {
     });
   }
 
-  /** Holds a powder's stand-in against the real cell of the present candidate. */
-  async probe(): Promise<void> {
+  /** Holds a powder's stand-in against the real cell of the present candidate. Of a large cell, only its gap, unless told to. */
+  async probe(atAnyCost = false): Promise<void> {
     if (this.geometry.kind !== 'powder') return;
     const { backend, given, data, candidate } = this;
     const specimen = (this.specimen = specimenWith(given, candidate, highestFrequency(data)));
@@ -105,6 +105,7 @@ export class Search {
     await during('Solving the real cell', async () => {
       this.geometry = await geometryOf(backend, specimen, given.grain, candidate.law.chi);
       const count = PROBE_WORK / workOf(specimen) / (2.5 * PROBE_STEPS);
+      if (count < 2 && !atAnyCost) return;
       const within = (fewest: number, most: number, wanted: number): number =>
         Math.round(Math.min(Math.max(wanted, fewest), most));
       this.ofStatics = await staticRatios(
@@ -130,12 +131,12 @@ export class Search {
     const roughOf = (x: readonly number[], like?: Rough): Rough =>
       new Rough(backend, geometry, shells, unknowns.candidate(x), like?.tapes);
     const [fine, rough] = [await this.predict(rows), await roughOf(this.x).periods(rows)];
-    const weights = weightsOf(rows, unknowns.guess.family.emphasis);
+
     const targets: Targets = {
       data,
       rows: rows.map((row, k) => ({
         row,
-        weight: weights[k],
+
         loss: fine[k].loss / totalOf(rough[k]) || inUnitOf(row, this.specimen, 1),
         H: fine[k].H / rough[k].H || 1,
       })),

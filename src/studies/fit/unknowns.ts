@@ -44,7 +44,7 @@ export class Unknowns {
 
   constructor(
     given: Given,
-    readonly guess: Guess,
+    private readonly guess: Guess,
   ) {
     const { mostFill, conductivity } = given;
     const voids = mostFill ? this.one(SPREAD.voids) : undefined;
@@ -62,7 +62,7 @@ export class Unknowns {
   /** In standard deviations. */
   surprises(x: readonly number[], { law }: Candidate): number[] {
     return [
-      ...this.beliefs.map((belief) => belief(x)),
+      ...this.beliefs.map((belief) => belief(x) / this.guess.family.freedom),
       ...this.guess.usualCurve.map(({ H, J, spread }) => Math.log(virgin(law, H)[0] / J) / spread),
     ];
   }
@@ -77,9 +77,9 @@ export class Unknowns {
   private row(length: number, { value, slope, bend }: Spreads, stride: number): Factor[] {
     return Array.from({ length }, (_, n) => {
       const k = this.count;
-      if (n > 0) this.beliefs.push((x) => (x[k] - x[k - 1]) / slope / stride ** 2);
-      if (n > 1) this.beliefs.push((x) => (x[k] - 2 * x[k - 1] + x[k - 2]) / bend / stride ** 2);
-      return this.one(value * Math.sqrt(length) * stride);
+      if (n > 0) this.beliefs.push((x) => (x[k] - x[k - 1]) / slope / stride);
+      if (n > 1) this.beliefs.push((x) => (x[k] - 2 * x[k - 1] + x[k - 2]) / bend / stride);
+      return this.one(value * Math.sqrt(length));
     });
   }
 
@@ -114,7 +114,7 @@ export class Unknowns {
       const terms = guess.terms.map(({ knee, sharpness }, m) => ({
         saturation: (saturationAt(x, fill) * shares[m]) / sum(shares),
         knee: knee * factors[m].knee(x),
-        sharpness: Math.min(sharpness * factors[m].sharpness(x), 12),
+        sharpness: Math.min(sharpness * factors[m].sharpness(x), 6),
       }));
       // Most unknowns leave the curve alone, and to sample it takes as long as a hundred rows.
       const key = JSON.stringify(terms);

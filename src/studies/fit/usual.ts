@@ -3,8 +3,8 @@
 export interface Family {
   /** Its walls relax within the usual frequencies, so every other pinned part starts slow, and the rest quick. */
   readonly relaxes: boolean;
-  /** A row's error counts by this power of its frequency. Converters have edges far steeper than any row's. */
-  readonly emphasis: number;
+  /** Widens all that is believed of the unknowns, where the law must stretch to follow the data. */
+  readonly freedom: number;
   /** J_s, in T. */
   readonly saturation: number;
   /** The first slope of the curve without hysteresis, over μ0. */
@@ -19,8 +19,8 @@ export interface Family {
 
 export const USUAL: Readonly<Record<'steel' | 'ferrite' | 'powder', Family>> = {
   steel: {
+    freedom: 1,
     relaxes: false,
-    emphasis: 0,
     saturation: 2,
     chi: 9000,
     reversible: 0.1,
@@ -37,8 +37,8 @@ export const USUAL: Readonly<Record<'steel' | 'ferrite' | 'powder', Family>> = {
     ],
   },
   ferrite: {
+    freedom: 4,
     relaxes: true,
-    emphasis: 0.25,
     saturation: 0.5,
     chi: 4500,
     reversible: 0.45,
@@ -48,15 +48,15 @@ export const USUAL: Readonly<Record<'steel' | 'ferrite' | 'powder', Family>> = {
       { share: 0.05, knee: 20, sharpness: 1.5 },
     ],
     curve: [
-      { J: 0.2, chi: 0.65, spread: 0.07 },
-      { J: 0.4, chi: 0.72, spread: 0.07 },
-      { J: 0.6, chi: 0.65, spread: 0.07 },
-      { J: 0.92, chi: 0.1, spread: 0.03 },
+      { J: 0.2, chi: 0.65, spread: 0.18 },
+      { J: 0.4, chi: 0.72, spread: 0.18 },
+      { J: 0.6, chi: 0.65, spread: 0.18 },
+      { J: 0.92, chi: 0.1, spread: 0.05 },
     ],
   },
   powder: {
+    freedom: 1,
     relaxes: false,
-    emphasis: 0,
     saturation: 1.4,
     chi: 70,
     reversible: 0.85,
