@@ -10,7 +10,7 @@ import { cellOf, csv, grid, lossesAt, measure, PARTS, SHEET, STEEL } from '../su
 import { below, inPackage, MU_0, near, scratch, writeCase } from '../support/solve.js';
 
 const ROWS = grid([50, 200, 800], [0.3, 0.6, 0.9, 1.2, 1.5]);
-const { hysteresis: _, ...CURVE } = STEEL;
+const CURVE = { ...STEEL, hysteresis: undefined };
 
 async function fitted(table, materials, options = {}) {
   const out = join(scratch(), 'out');

@@ -52,9 +52,11 @@ function chart(across: Scale, up: Scale, points: readonly Mark[], lines: readonl
 }
 
 /** Measured frequencies and biases scatter about their nominal values. */
+const nominal = (value: number, unit: string): string => quantity(Number(value.toPrecision(2)), unit);
+
 function seriesOf({ frequency_Hz, duty, bias_A_per_m }: FittedRow, widestBias: number): string {
-  const bias = Math.abs(bias_A_per_m) > 0.02 * widestBias ? `, ${quantity(bias_A_per_m, 'A/m', 2)}` : '';
-  return `${quantity(frequency_Hz, 'Hz', 2)}${duty ? `, duty ${figure(duty, 1)}` : ''}${bias}`;
+  const bias = Math.abs(bias_A_per_m) > 0.02 * widestBias ? `, ${nominal(bias_A_per_m, 'A/m')}` : '';
+  return `${nominal(frequency_Hz, 'Hz')}${duty ? `, duty ${figure(duty, 1)}` : ''}${bias}`;
 }
 
 function lossCharts({ rows: all, range }: FitRecord): [string, Chart][] {
@@ -133,7 +135,8 @@ export async function fitPage(record: FitRecord): Promise<string> {
   const estimated = record.rows.filter((row) => row.estimated).length;
   const remarks = [
     record.source && `Source: ${record.source}`,
-    'A trial fit left a fifth of the data out, and its error there says how well the law interpolates. The final fit used them too.',
+    (record.errors.left_out ?? record.errors.loops_left_out) &&
+      'A trial fit left a fifth of the data out, and its error there says how well the law interpolates. The final fit used them too.',
     estimated > 0 &&
       `The cell is large, so ${record.rows.length - estimated} of the ${record.rows.length} rows were solved in it. The others are estimates, corrected by those.`,
     record.kind === 'sheet' && 'B and the losses are those of the steel alone.',

@@ -11,7 +11,7 @@ import { InputError } from '../../errors.js';
 import { loadBackend, type Backend } from '../../fem/backend.js';
 import { hasMemory, type FittedRange } from '../../materials/law.js';
 import { measureOf } from '../../mesh/mesh.js';
-import { counted, figure } from '../../output/figures.js';
+import { counted, figure, quantity } from '../../output/figures.js';
 import { cellLosses, ladderLosses } from './batches.js';
 import { PLAIN } from './ladder.js';
 import { ACCURACY, totalOf, type PeriodicLoss } from './periodic.js';
@@ -85,7 +85,7 @@ function excursions({ frequency, bias }: FluxPoint, B: number, range: FittedRang
   ] as const;
   return values.flatMap(([name, value, span, unit]) =>
     span && (value * SLACK < span[0] || value > span[1] * SLACK)
-      ? `the ${name} is ${figure(value, 3)} ${unit}, and the fit covers ${figure(span[0], 3)} to ${figure(span[1], 3)} ${unit}`
+      ? `the ${name} is ${quantity(value, unit)}, and the fit covers ${span.map((end) => quantity(end, unit)).join(' to ')}`
       : [],
   );
 }
