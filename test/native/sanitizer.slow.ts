@@ -3,6 +3,7 @@ import { existsSync } from 'node:fs';
 import { loadKernels } from '../../src/native/addons.js';
 import { everything } from '../support/everything.js';
 import { roundCell } from '../support/grid.js';
+import { lossyDevice } from '../support/hysteretic.js';
 import { cellCase, inPackage, IRON, referenceCase, scratch, sine, writeCase } from '../support/solve.js';
 import { given, start } from '../support/tools.js';
 
@@ -23,16 +24,19 @@ given(existsSync(runtime), 'AddressSanitizer')(
       // Its cells are large enough to share a factor.
       [referenceCase('hmm-3d-nonlinear'), { 'time.periods': 0.01 }],
       [referenceCase('cell-3d-ring'), short],
+      [writeCase(lossyDevice()), { ...short, 'solver.reduction_tolerance': 1e-2 }],
+      [referenceCase('hysteresis-cell-3d'), { 'time.periods': 0.05 }],
     ];
     const backends = ['baseline', 'avx2', 'avx512'].filter((name) => addon[name]);
     const program = (body) => [process.execPath, '--input-type=module', '-e', body];
     const env = {
       MESOFLUX_CACHE: scratch(),
-      CFLAGS: '-O1 -fsanitize=address',
+      CFLAGS: '-Og -fsanitize=address',
       LD_PRELOAD: runtime,
       ASAN_OPTIONS: 'detect_leaks=0:quarantine_size_mb=16:malloc_context_size=2',
     };
-    const options = { env, cwd: inPackage() };
+    // The first program builds the kernels anew.
+    const options = { env, cwd: inPackage(), timeout: 580_000 };
 
     const clean = await start(
       program(`
