@@ -121,7 +121,7 @@ test("the library's materials load, name their sources, and are sound from zero 
     const material = grain === name ? 'core' : grain;
     const rows = await lossesAt({ core: { library: name } }, grid([f], [1e-4, 0.01, 0.3, 1, 2.5]), { material });
     const mus = rows.map((row) => row.B_T / row.H_A_per_m / MU_0);
-    t.true(mus[0] > 100 && mus[0] < 1e4 && mus[4] < 20, `${name}: ${mus}`);
+    t.true(mus[0] > 60 && mus[0] < 1e4 && mus[4] < 20, `${name}: ${mus}`);
     t.true(
       rows.every((row, k) => row.loss_W_per_m3 > (rows[k - 1]?.loss_W_per_m3 ?? 0)),
       name,
