@@ -28,6 +28,8 @@ export interface Surroundings {
 const [ROUGH, DOUBTFUL, ACROSS] = [25, 75, 85];
 /** Degrees within which the mesh, and not the user, would choose between two loops. */
 const TIE = 3;
+/** The unevenness of a winding's |j| that is more than the noise of a mesh's sharp corners. */
+const UNEVEN = 0.15;
 
 const describe = ({ tangent, angle }: Route): string =>
   `[${tangent.map((x) => Number(x.toFixed(2))).join(', ')}] (${angle.toFixed(0)}° from "direction")`;
@@ -74,12 +76,18 @@ export class SolidCoil {
       routes.filter((route) => loops.includes(route) || !loops.some((other) => standsFor(other, route))),
     );
     const idle = this.idle(loop);
-    if (idle.share < 0.1) return windAlong(loop);
-    return refuse(
-      context,
-      this.key,
-      `no current reaches its part at ${placeOf(topology.mesh, nodesOf(topology.mesh, idle.element))}. It has a dead end, or a side on a boundary with n·b = 0. Leave air between the two.`,
-    );
+    if (idle.share >= 0.1)
+      refuse(
+        context,
+        this.key,
+        `no current reaches its part at ${placeOf(topology.mesh, nodesOf(topology.mesh, idle.element))}. It has a dead end, or a side on a boundary with n·b = 0. Leave air between the two.`,
+      );
+    const { winding, uneven } = windAlong(loop);
+    if (uneven > UNEVEN)
+      this.warn(
+        `no path was found on which its wires fill it evenly. The current density is off by ${(100 * uneven).toFixed(0)} % (root mean square), and the resistance may be too. Refine the coil's mesh, or give "resistance".`,
+      );
+    return winding;
   }
 
   /** Where its current is counted, and the facets on which it is insulated from other conductors. */

@@ -104,6 +104,13 @@ for (const [kind, wires] of Object.entries(KINDS)) {
   });
 }
 
+test('a winding that its wires cannot fill evenly draws a warning', async (t) => {
+  const inBlock = (i, j, k) => Math.abs(j - 4) < 2 && ringOf(i, k, 4) < 3;
+  const mesh = solid([9, 9, 9], ([i, j, k]) => (ringOf(i, k, 4) === 0 || inBlock(i, j, k) ? 'a' : 'air'));
+  const { warnings } = await loaded(device(mesh, {}, { w: coil('a', [450, 150, 450], [0, 1, 0], KINDS.stranded) }));
+  t.regex(warnings.join(), /coils\.w: .* density is off by \d+ % .* give "resistance"/);
+});
+
 test('a current round a hole does not close an open bar', async (t) => {
   const mesh = solid([5, 3, 22], ([i, j, k]) =>
     j === 1 && i % 4 > 0 && k % 21 > 0 && (i !== 2 || k !== 2) ? 'a' : 'air',

@@ -61,6 +61,20 @@ const sector = (toroid) => ({
   path: 4 * toroid.path,
   areaAt: (point) => toroid.areaAt(point) / 4,
 });
+/** An eighth of a toroid with the walls a < r < b and c < r < d, and the lid low < z < high. */
+const walled = ([a, b, c, d], low, high) => ({
+  ...SHELL,
+  shape: `${tube(1, a, d, high)} ${tube(3, b, c, low)} ${minus(1, 3)}`,
+  air: [0, 0, 0, 20, 20, 10],
+  normal: [0, 1],
+  through: [(c + d) / sqrt(8), (c + d) / sqrt(8), 1],
+  path: (2 / PI) * ((low + high) * (1 / (d * d - c * c) + 1 / (b * b - a * a)) + log((c + d) / (a + b)) / (high - low)),
+  areaAt([x, y, z]) {
+    const r = hypot(x, y);
+    if (z < low) return (PI / 4) * (r > c ? d * d - c * c : b * b - a * a);
+    return r > b && r < c ? (PI / 2) * r * (high - low) : undefined;
+  },
+});
 const ring = (shape, x, length, area) => ({
   shape,
   through: [x, 0.1, 0.1],
@@ -71,6 +85,19 @@ const ring = (shape, x, length, area) => ({
 });
 const SOLENOID = ring(tube(1, 3, 12, 4), 7, 15 * PI, 72);
 const FRAME = ring(track(6, 4, 0, 6), 8, 64, 24);
+/** A frame round a window of 2x × 2y, whose limbs along x are `a` wide, and along y `b`. */
+const unequal = (x, y, a, b, height = 4) => ({
+  ...ring(
+    `Box(1) = {${[-x - b, -y - a, -height / 2, 2 * (x + b), 2 * (y + a), height]}};
+     Box(2) = {${[-x, -y, -height / 2, 2 * x, 2 * y, height]}}; ${minus(1, 2)}`,
+    x + b / 2,
+  ),
+  path: (2 * ((2 * x + b) / a + (2 * y + a) / b)) / height,
+  areaAt(point) {
+    const [alongX, alongY] = [(abs(point[1]) - y) / a, (abs(point[0]) - x) / b];
+    return abs(alongX - alongY) < 0.4 ? undefined : height * (alongX > alongY ? a : b);
+  },
+});
 const bar = (corners, path, areaAt) => ({
   ...ring(
     prism(
@@ -96,6 +123,8 @@ export const WINDINGS = {
     path: 2 * SHELL.path,
     size: 1,
   },
+  'a toroid with a small hole': { ...walled([2, 4, 10, 12], 3, 5), size: 0.7 },
+  'a toroid with a thick inner wall': { ...walled([3, 8, 14, 15.5], 4, 6), size: 0.8 },
   'a toroid of round section': { ...TORUS, size: 1.5 },
   'a quarter of a toroid of round section': { ...sector(TORUS), size: 1 },
   'a thick solenoid': { ...SOLENOID, size: 1.5 },
@@ -107,6 +136,12 @@ export const WINDINGS = {
   'a thick frame': { ...ring(track(3, 6, 0, 4), 6, 48, 24), size: 1 },
   'a square pancake': { ...ring(track(4, 10, 0, 1), 9, 72, 10), size: 1 },
   'a quarter of a tall frame': { ...ring(track(7, 3, 0, 26), 8, 17, 78), air: QUARTER, size: 1.2 },
+  'a frame with limbs of 6 and 2 round a slot': { ...unequal(10, 1, 6, 2), size: 0.8 },
+  'a frame with limbs of 4 and 2 round a slot': { ...unequal(10, 1, 4, 2), size: 1 },
+  'a frame with limbs of 4 and 2': { ...unequal(10, 6, 4, 2), size: 1 },
+  'a flat frame with limbs of 2 and 8': { ...unequal(4, 6, 2, 8, 1.5), size: 0.8 },
+  'a frame whose narrow limbs are only necks': { ...unequal(6, 0.5, 6, 2, 2), size: 0.6 },
+  'a hairpin with wide ends': { ...unequal(4, 0.3, 2, 5, 1), size: 0.45 },
   'a hexagon': {
     ...ring(`${prism(polygon(6, 12), 4)} ${prism(polygon(6, 8), 4, 100)} ${minus(1, 2)}`, 10, 60, 8 * sqrt(3)),
     through: [0, 8.6, 2],

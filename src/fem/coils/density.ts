@@ -1,6 +1,8 @@
 import { centreOf, nodesOf } from '../../mesh/mesh.js';
 import { dot, sizeAt } from '../../mesh/vector.js';
+import type { Legs } from './corners.js';
 import { levelOf, type Loop } from './loops.js';
+import { Slices, type Slice } from './slices.js';
 
 /** How densely the wires of a winding lie, for each of its elements. */
 export interface Density {
@@ -8,21 +10,11 @@ export interface Density {
   readonly size: Float64Array;
   /** 1 in a sharp corner, and 0 elsewhere. */
   readonly inCorner: Float64Array;
-}
-
-/** A slice of a conductor between two levels of the potential of its direct current. */
-interface Slice {
-  area: number;
-  /** The scatter of the lengths of the paths across it, over their mean: width / (√12 radius) in a bend. */
-  readonly bend: number;
-  inCorner: number;
+  /** k → the j of both legs, in a corner between unequal ones. There the section does not tell which of them holds. */
+  readonly legs: ReadonlyMap<number, Legs<number[]>>;
 }
 
 const MOST_SLICES = 2000;
-/** The bends below which a corner no longer widens the sections, and no longer turns the current. */
-const [WIDENED, TURNING] = [0.2, 0.1];
-/** By how much a sharp corner bends more than its two ends. */
-const SHARP = 0.15;
 
 /** The potential of each element without its jumps, from 0 to 1. Round a closed loop, 1 is 0 again. */
 function levelsOf(loop: Loop): { levels: Float64Array; closed: boolean } {
@@ -49,36 +41,6 @@ function levelsOf(loop: Loop): { levels: Float64Array; closed: boolean } {
   const heights = conductor.elements.map((e) => dot(centreOf(mesh, nodesOf(mesh, e)), [1, Math.SQRT2, Math.PI]));
   const start = levels[heights.indexOf(heights.reduce((a, b) => Math.max(a, b)))];
   return { levels: levels.map((level) => level - start - Math.floor(level - start)), closed };
-}
-
-/**
- * A section across a sharp corner is wider than the legs, but wires that follow the walls cross it at a slant, and lie
- * as densely as in the legs. A corner is a stretch that is wider, and bends much more, than both its ends.
- */
-function mitre(slices: readonly Slice[], closed: boolean): void {
-  const count = slices.length;
-  const at = (n: number): Slice => slices[closed ? (n + count) % count : Math.max(0, Math.min(count - 1, n))];
-  /** Where the bend falls to `straight`, or else is least before the next corner. */
-  const endFrom = (peak: number, step: number, straight: number): number => {
-    let end = peak;
-    for (let n = peak; Math.abs(n - peak) < count / 2 && at(end).bend > straight; n += step) {
-      if (at(n).bend > at(end).bend + SHARP) break;
-      if (at(n).bend < at(end).bend) end = n;
-    }
-    return end;
-  };
-  for (const peak of [...slices.keys()].sort((a, b) => slices[b].bend - slices[a].bend)) {
-    if (slices[peak].inCorner) continue;
-    const [first, last] = [endFrom(peak, -1, WIDENED), endFrom(peak, 1, WIDENED)];
-    const [from, to] = [at(first).area, at(last).area];
-    if (at(peak).bend < Math.max(at(first).bend, at(last).bend) + SHARP) continue;
-    const stretch = Array.from({ length: last - first - 1 }, (_, n) => at(first + 1 + n));
-    if (!stretch.some(({ area }) => area > 1.02 * Math.max(from, to))) continue;
-    stretch.forEach((slice, n) => {
-      slice.area = Math.min(slice.area, from + ((to - from) * (n + 1)) / (last - first));
-    });
-    for (let n = endFrom(peak, -1, TURNING); n <= endFrom(peak, 1, TURNING); n++) at(n).inCorner = 1;
-  }
 }
 
 /**
@@ -109,15 +71,21 @@ export function densityOf(loop: Loop): Density {
   eachShare((k, n, share) => moments.forEach((sums, power) => (sums[n] += share * volumes[k] * sizeAt(j, k) ** power)));
   const slices = Array.from({ length: count }, (_, n): Slice => {
     const [volume, length, power] = moments.map((sums) => sums[n]);
-    if (power === 0) return { area: 0, bend: 0, inCorner: 0 };
-    return { area: length / power, bend: Math.sqrt(Math.max(0, (volume * power) / length ** 2 - 1)), inCorner: 0 };
+    if (power === 0) return { area: 0, length: 0, bend: 0, inCorner: 0 };
+    return {
+      area: length / power,
+      length: length / (count * power),
+      bend: Math.sqrt(Math.max(0, (volume * power) / length ** 2 - 1)),
+      inCorner: 0,
+    };
   });
-  mitre(slices, closed);
+  const chain = new Slices(loop, slices, levels, closed);
+  chain.mitre();
 
   const [size, inCorner] = [0, 1].map(() => new Float64Array(volumes.length));
   eachShare((k, n, share) => {
     if (slices[n].area > 0) size[k] += share / slices[n].area;
     inCorner[k] += share * slices[n].inCorner;
   });
-  return { size, inCorner };
+  return { size, inCorner, legs: chain.legs };
 }
