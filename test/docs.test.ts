@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import test from 'ava';
+import { libraryNames } from '../src/case/include.js';
 import { follow, inductanceOf } from './support/manual.js';
 import { inPackage, near, readColumns, writeScratch } from './support/solve.js';
 import { needs } from './support/tools.js';
@@ -55,4 +56,10 @@ test('every link of the manual leads to a file, and to a heading in it', (t) => 
       t.true(existsSync(target) && (!anchor || anchorsOf(target).includes(anchor)), `${page}: ${link}`);
     }
   }
+});
+
+test('the manual lists every material of the library', (t) => {
+  const [, table] = readFileSync(inPackage('docs', 'fit.md'), 'utf8').split('## The library');
+  const listed = [...table.matchAll(/^\| (`.*?)\|/gm)].flatMap(([, names]) => names.match(/(?<=`)[\w-]+(?=`)/g));
+  t.deepEqual(listed.sort(), libraryNames().sort());
 });
