@@ -6,6 +6,7 @@ import { examples } from './examples.js';
 import { materials } from './materials.js';
 import { coreEdge, paperTests } from './paper.js';
 import { staticCells } from './static-cells.js';
+import { team32 } from './team32.js';
 import { team7 } from './team7.js';
 
 await writeSections(
@@ -21,6 +22,7 @@ The paper is that of Niyonzima, Meunier, Marteau, Sabariego, Chadebec, Galopin a
     static: ['When static cells suffice', staticCells],
     team7: ['TEAM Workshop problem 7', team7],
     materials: ['The losses of real materials', materials],
+    team32: ['TEAM Workshop problem 32', team32],
     examples: ['The worked examples', examples],
   },
   ['C kernels', 'Gmsh'],

@@ -101,7 +101,23 @@ export function warnOfUnused(context: Context, entry: Case, model: Model, set: O
   ]);
 }
 
-/** For a study of one composite's small-signal response, which takes only the materials and the backend from a case. */
+/** For a study of one material, which takes only the materials and the backend from a case. */
+export function warnOfUnusedByStudy(
+  context: Context,
+  entry: MaterialFile,
+  material: string,
+  set: Overrides,
+  reason: string,
+): void {
+  const isTaken = (key: string): boolean =>
+    /^(materials\b|include$|solver(\.backend)?$|cell(\.material)?$)/.test(pathOf(key).join('.'));
+  warn(context, [
+    ...setInVain(set, withParts(entry, [material])),
+    ...Object.keys(set).flatMap((key) => when(!isTaken(key), `--set ${key}`, reason)),
+  ]);
+}
+
+/** The same for a composite's small-signal response. */
 export function warnOfUnusedBySweep(
   context: Context,
   entry: MaterialFile,
@@ -109,15 +125,17 @@ export function warnOfUnusedBySweep(
   set: Overrides,
   hasBias: boolean,
 ): void {
-  const isTaken = (key: string): boolean =>
-    /^(materials\b|include$|solver(\.backend)?$|cell(\.material)?$)/.test(pathOf(key).join('.'));
-  const reason = 'the permeability depends only on the materials, --frequencies and --bias.';
+  warnOfUnusedByStudy(
+    context,
+    entry,
+    composite,
+    set,
+    'the permeability depends only on the materials, --frequencies and --bias.',
+  );
   const isStatic = entry.solver.cell_model === 'static';
   const hasOffset = entry.cell?.field?.offset.some((H) => H !== 0) ?? false;
   const isSet = (start: string): boolean => Object.keys(set).some((key) => key.startsWith(start));
   warn(context, [
-    ...setInVain(set, withParts(entry, [composite])),
-    ...Object.keys(set).flatMap((key) => when(!isTaken(key), `--set ${key}`, reason)),
     ...when(isStatic && !isSet('solver.cell_model'), 'solver.cell_model', 'the permeability includes eddy currents.'),
     ...when(hasOffset && !hasBias && !isSet('cell.field'), 'cell.field.offset', 'give a static field with --bias.'),
   ]);

@@ -67,6 +67,16 @@ export function permeability({ chi, saturation, curve }: Law, strength: number, 
   out[1] = strength > 0 ? (-chi * k * t * t) / strength : 0;
 }
 
+/** J = b − μ0 h of the curve. */
+export function polarisationAt(law: Law, strength: number): number {
+  const coefficients = new Float64Array(2);
+  permeability(law, strength, coefficients);
+  return (coefficients[0] - MU_0) * strength;
+}
+
+/** A table's slope fades over half its length, which up to this many times its last H does little harm. */
+export const FAR_PAST_A_TABLE = 2;
+
 /** √(2/ωσμ) in metres, where the material is most permeable. */
 export const skinDepth = ({ conductivity, law }: Material, frequency: number): number =>
   Math.sqrt(1 / (Math.PI * frequency * conductivity * (MU_0 + law.chi)));

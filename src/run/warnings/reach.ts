@@ -1,6 +1,7 @@
 import type { Region } from '../../fem/operators.js';
 import { cellsOf, type Composite, type Model } from '../../macro/model.js';
 import type { Frame } from '../../macro/simulation.js';
+import { FAR_PAST_A_TABLE } from '../../materials/law.js';
 import { sizeAt } from '../../mesh/vector.js';
 import { figure } from '../../output/figures.js';
 import type { Scene } from '../fields/scene.js';
@@ -13,8 +14,6 @@ import { sampleOf } from './sample.js';
  */
 export type ReachState = Record<string, { checked: number; H: number; far: boolean }>;
 
-/** A table's slope fades over half its length, which up to this many times its last H does little harm. */
-const FAR = 2;
 /** The field is singular at a corner, so this share of a region must be far out. */
 const SHARE = 0.02;
 
@@ -84,7 +83,8 @@ export class Reach {
       const strengths = sample.map((_, k) => sizeAt(h, k));
       const own = this.entry(table.name);
       own.H = Math.max(own.H, ...strengths);
-      own.far ||= strengths.filter((strength) => strength > FAR * table.end).length > SHARE * sample.length;
+      own.far ||=
+        strengths.filter((strength) => strength > FAR_PAST_A_TABLE * table.end).length > SHARE * sample.length;
     }
   }
 }

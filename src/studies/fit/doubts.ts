@@ -1,6 +1,8 @@
-import type { Measurements } from '../../case/measurements/types.js';
+import type { LossRow, Measurements } from '../../case/measurements/types.js';
+import { skinDepth } from '../../materials/law.js';
 import { figure } from '../../output/figures.js';
 import { percent, type FitRecord } from '../../output/fit/record.js';
+import type { Specimen } from '../loss/specimen.js';
 import type { Given } from './given.js';
 import { initialPermeabilityOf, tipsOf } from './guess.js';
 
@@ -8,8 +10,24 @@ import { initialPermeabilityOf, tipsOf } from './guess.js';
 const POOR = 0.12;
 const FEW_ROWS = 10;
 
+/** The classical loss σ (π f d B)²/6 of a sheet over the measured one. Zero where the skin effect would lower it. */
+function classicalShare(specimen: Specimen, { frequency, amplitude, loss, unit }: LossRow): number {
+  if ('law' in specimen || !specimen.thickness) return 0;
+  const { thickness, cell, density = NaN } = specimen;
+  const steel = cell.regions.find(({ material }) => material.conductivity > 0)?.material;
+  if (!steel || thickness > 2 * skinDepth(steel, frequency)) return 0;
+  const classical = (steel.conductivity * (Math.PI * frequency * thickness * amplitude) ** 2) / 6;
+  // A triangle loses at least 8/π² of that.
+  return (0.8 * classical) / (unit === 'W/kg' ? loss * density : loss);
+}
+
 /** What the data left open, and where the law misses them. */
-export function doubtsOf(given: Given, data: Measurements, record: Omit<FitRecord, 'warnings'>): string[] {
+export function doubtsOf(
+  given: Given,
+  data: Measurements,
+  record: Omit<FitRecord, 'warnings'>,
+  specimen: Specimen,
+): string[] {
   const { errors, range, kind, grain, conductivity_S_per_m: conductivity } = record;
   const [lowest, highest] = range.frequency ?? [];
   const misses = Object.entries({
@@ -19,7 +37,20 @@ export function doubtsOf(given: Given, data: Measurements, record: Omit<FitRecor
     'bias curve': errors.bias_curve,
   });
   const isShapeOpen = given.curve.kind === 'free' || (given.curve.kind === 'hyperbola' && !given.curve.permeability);
+  const figures = [
+    ['initial_permeability', data.initialPermeability, record.initial_permeability],
+    ['saturation', data.saturation, record.saturation_T ?? Infinity],
+  ] as const;
+  const overdrawn = data.losses.find((row) => classicalShare(specimen, row) > 1);
   const doubts = [
+    ...figures.map(
+      ([key, wanted, found]) =>
+        wanted &&
+        Math.abs(found / wanted - 1) > POOR &&
+        `fit.${key} is ${figure(wanted, 3)}, but the material has ${figure(found, 3)}. ${given.curve.kind === 'free' ? 'The other data disagree with it' : `The keys of materials.${grain} are held, and come first`}.`,
+    ),
+    overdrawn &&
+      `at ${overdrawn.place} the eddy currents of such a sheet alone lose more than was measured. Check its thickness and conductivity.`,
     ...misses.map(
       ([what, own]) =>
         own &&

@@ -101,12 +101,14 @@ export async function fit(file: string, options: FitOptions): Promise<FitRecord>
     range: rangeOf(data, rows),
     errors: errorsOf(compared),
   } as const;
-  for (const doubt of doubtsOf(given, data, { ...facts, ...compared })) notify(`Warning: ${doubt}`);
+  for (const doubt of doubtsOf(given, data, { ...facts, ...compared }, specimen)) notify(`Warning: ${doubt}`);
   const record: FitRecord = { ...facts, warnings, ...compared };
 
   const target = join(out, FILES.material);
   const materials = moved(materialsOf(given, candidate, FILES.curve), file, target) as ReturnType<typeof materialsOf>;
   materials[name].range ??= record.range;
+  // A sheet's data are those of its steel, which a case may use by itself.
+  if (facts.kind === 'sheet') materials[grain].range ??= record.range;
   if (candidate.terms) materials[grain].file = FILES.curve;
   const changes = Object.entries(set).map(([key, value]) => ` --set '${key}=${JSON.stringify(value)}'`);
   const page = await during('Drawing the report', () => fitPage(record));

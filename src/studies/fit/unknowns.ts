@@ -37,6 +37,9 @@ const SPREAD = {
   voids: 1,
 };
 
+/** T: no material has more. */
+const MOST_SATURATION = 2.5;
+
 export class Unknowns {
   count = 0;
   readonly candidate: (x: readonly number[]) => Candidate;
@@ -95,7 +98,9 @@ export class Unknowns {
         ? () => 1
         : this.one(SPREAD.saturation / (1 - guess.peak / guess.saturation) ** 0.5);
     const saturationAt = (x: readonly number[], fill: number): number =>
-      held ?? (guess.peak + (guess.saturation - guess.peak) * margin(x)) / fill;
+      held ??
+      Math.min(guess.peak + (guess.saturation - guess.peak) * margin(x), Math.max(MOST_SATURATION, guess.saturation)) /
+        fill;
     if (curve.kind === 'hyperbola') {
       const chi = curve.permeability ? () => 1 : this.one(2 * SPREAD.knee);
       return (x, fill) => ({

@@ -7,9 +7,10 @@ import type { FluxPoint } from '../../case/measurements/types.js';
 import type { Overrides } from '../../case/overrides.js';
 import type { MaterialFile } from '../../case/schema/case.js';
 import { remembers } from '../../cell/model.js';
+import { warnOfUnusedByStudy } from '../../case/unused.js';
 import { InputError } from '../../errors.js';
 import { loadBackend, type Backend } from '../../fem/backend.js';
-import { hasMemory, type FittedRange } from '../../materials/law.js';
+import { FAR_PAST_A_TABLE, MU_0, polarisationAt, hasMemory, type FittedRange } from '../../materials/law.js';
 import { measureOf } from '../../mesh/mesh.js';
 import { counted, figure, quantity } from '../../output/figures.js';
 import { cellLosses, ladderLosses } from './batches.js';
@@ -121,6 +122,7 @@ export async function loss(file: string, options: LossOptions): Promise<LossResu
         `${options.points}: ${place}: J = ${figure(amplitude)} T cannot be reached, since "${name}" saturates at ${figure(saturation)} T. Take the row out.`,
       );
   explain(context, name, specimen);
+  warnOfUnusedByStudy(context, entry, name, options.set ?? {}, 'the loss depends only on the materials and --points.');
 
   const losses = await lossesOf(await loadBackend(entry.solver.backend), specimen, points, threads);
   const outside = points.map((point, k) => excursions(point, losses[k].B, specimen.range));
@@ -137,6 +139,22 @@ export async function loss(file: string, options: LossOptions): Promise<LossResu
     `lay outside the range that "${name}" was fitted on; see the column in_range`,
     (k) => outside[k].join('; '),
   );
+
+  for (const material of 'law' in specimen ? [specimen] : specimen.cell.regions.map((region) => region.material)) {
+    const { table, law } = material;
+    if (!table) continue;
+    // Between separate grains most of H drops across the gaps, so there the polarisation must tell.
+    const isFar = (k: number): boolean =>
+      'law' in specimen || specimen.thickness
+        ? losses[k].H + Math.abs(points[k].bias) > FAR_PAST_A_TABLE * table.end
+        : losses[k].B - MU_0 * losses[k].H > (saturation / law.saturation) * polarisationAt(law, table.end);
+    warn(
+      isFar,
+      `went far past the B-H table of "${table.name}", where B is a guess`,
+      (k) =>
+        `H reaches ${figure(losses[k].H + Math.abs(points[k].bias), 3)} A/m, and the table ends at ${figure(table.end, 3)} A/m`,
+    );
+  }
 
   const { density, range } = specimen;
   const isBiased = points.some(({ bias }) => bias !== 0);

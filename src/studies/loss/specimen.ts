@@ -2,7 +2,7 @@ import type { Context } from '../../case/context.js';
 import { Materials } from '../../case/materials.js';
 import type { MaterialFile } from '../../case/schema/case.js';
 import type { MeshedCell } from '../../cell/model.js';
-import type { FittedRange, Law, Material } from '../../materials/law.js';
+import type { FittedRange, Material } from '../../materials/law.js';
 import { measureOf, rangeOf, type Mesh } from '../../mesh/mesh.js';
 
 /** A cell as a laboratory would measure it. */
@@ -19,7 +19,7 @@ export interface CellSpecimen {
 }
 
 export type Specimen = { readonly density?: number; readonly range?: FittedRange } & (
-  { readonly law: Law; readonly conductivity: number } | CellSpecimen
+  Pick<Material, 'law' | 'conductivity' | 'table'> | CellSpecimen
 );
 
 export const isSolid = ({ conductivity, law }: Material): boolean => conductivity > 0 || law.chi > 0;
