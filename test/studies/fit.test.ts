@@ -128,3 +128,12 @@ test("the library's materials load, name their sources, and are sound from zero 
     );
   }
 });
+
+test('a sheet too thick for its losses is named, and so is a figure that the held law overrules', async (t) => {
+  const steel = { ...STEEL, relative_permeability: 1000, conductivity: 2e6 };
+  const losses = await measure({ steel, stack: SHEET }, grid([50, 400], [0.5, 1.2]));
+  const stack = cellOf({ ...SHEET.mesh, size: 0.8 });
+  const { record } = await fitted({ material: 'stack', losses, saturation: 1.4 }, { steel, stack });
+  t.regex(record.warnings.join('\n'), /fit.saturation is 1.4, but the material has 1.8/);
+  t.regex(record.warnings.join('\n'), /eddy currents of such a sheet alone/);
+});

@@ -128,3 +128,25 @@ test('a row outside the range is marked, and one past saturation is refused', as
     message: /choose one with --material: steel, other/,
   });
 });
+
+test('rows far past a B-H table, and keys with no effect, draw a warning', async (t) => {
+  const file = csv('H,B', ['0,0', '100,0.9', '400,1.25']);
+  const warningsAt = async (rows, set) => {
+    const notices = [];
+    await lossesAt({ steel: { law: 'table', file, hysteresis: PARTS } }, rows, {
+      set,
+      onNotice: (text) => notices.push(text),
+    });
+    return notices.filter((text) => text.startsWith('Warning: ')).join('\n');
+  };
+  t.is(await warningsAt([[50, 1]]), '');
+  t.regex(
+    await warningsAt([
+      [50, 1],
+      [50, 1.8],
+      [50, 0.01, -1, 5000],
+    ]),
+    /2 rows .* far past the B-H table .* line 3: .* ends at 400 A\/m/,
+  );
+  t.regex(await warningsAt([[50, 1]], { 'solver.tolerance': 1e-3 }), /--set solver.tolerance has no effect/);
+});
