@@ -159,8 +159,8 @@ export async function kernels(): Promise<string> {
       );
     }
   }
-  return `One core, on the paper's cells. The peak is that of double-precision multiply–adds, and of reading from main memory, from
-\`bench/peak.c\`; data in cache can stream faster. The shared solves and the reduced tangent are in single precision, whose peak is twice as high. The operation counts of residuals and tangents are estimates.
+  return `Each kernel runs on one core, with the paper's cells. The peak is what \`bench/peak.c\` reaches in double-precision multiply–adds, and in reading
+from main memory. Data in the cache can stream faster. The shared solves and the reduced tangent are in single precision, whose peak is twice as high. The operation counts of residuals and tangents are estimates.
 
 ${markdownTable(['Kernel', ...names.flatMap((name) => [`${name}: Gflop/s`, 'of peak', 'GB/s'])], [...rows.values()])}`;
 }

@@ -65,5 +65,5 @@ export async function laws(): Promise<string> {
     ['Kernel', ...names],
     [...rows].map(([kernel, ratios]) => [kernel, ...ratios]),
   );
-  return `The time of each kernel with a table of 40 points, over its time with the Fröhlich–Kennelly law.\n\n${table}`;
+  return `Each figure is a kernel's time with a B–H table of 40 points, divided by its time with the Fröhlich–Kennelly law.\n\n${table}`;
 }

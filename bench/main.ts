@@ -26,6 +26,6 @@ const SECTIONS: Sections = {
 await writeSections(
   'speed.md',
   'npm run bench',
-  '# Speed\n\n`npm run bench` writes this page. The peer is GetDP 3.2 with MUMPS, which the paper used, on one BLAS thread.',
+  '# Speed\n\n`npm run bench` writes this page. mesoflux is compared with GetDP 3.2 and MUMPS, the solver that the paper used, on one BLAS thread.\n"Full order" means that every cell is solved on its own mesh. "Reduced" means [reduced cells](../docs/method.md#reduced-nonlinear-cells).',
   SECTIONS,
 );

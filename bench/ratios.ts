@@ -86,14 +86,17 @@ export async function ratios(): Promise<string> {
     'Ratio',
     'Error',
   ];
-  return `The paper's four cases from \`configs/\`. The ratio is GetDP's CPU time for one step of one cell, over ours for the whole
-process (start-up, macro problem and training included) per cell and step. GetDP solves \`bench/hphi.pro\` on the same cell mesh for
-${STEPS} steps. This flatters GetDP: the paper's algorithm solves that cell, and static ones, in every macro iteration.
-The error is the worst of loss, magnetic power and voltage against full order, over the steps of that run.
-Our aims are 200 (2D) and 100 (3D) at full order, 1,000 and 2,500 reduced, and 2,000 and 5,000 for linear cells. The 2D nonlinear case depends most on the
-machine, since each cell streams its own Cholesky factor from memory. Some runs at full order are only the start of the case, so their set-up weighs more.
-In a profile of the reduced 2D case, a third of the time goes to full cells, for the training and the check, and a quarter to reduced cells. The basis with its
-cubature and the macro problem take a tenth each, and V8's compiler and collector a seventh.
+  return `These are the paper's four cases, from \`configs/\`. The ratio is the speed-up over GetDP: GetDP's CPU time for one step of one cell, divided by
+mesoflux's CPU time per cell and step. mesoflux's time is that of the whole process, with its start-up, the device and the training. GetDP solves \`bench/hphi.pro\` on the same cell mesh for
+${STEPS} steps. The comparison favours GetDP, because the paper's algorithm solves that cell, and static cells too, in every iteration of the device.
+
+The error is the largest in the loss, the magnetic power or the voltage, against the run at full order and over that run's steps.
+The aims for the ratio in 2D and 3D are 200 and 100 at full order, 1,000 and 2,500 with reduced cells, and 2,000 and 5,000 with linear cells.
+
+The 2D nonlinear case depends most on the
+machine, since each cell streams its own Cholesky factor from memory. Some runs at full order cover only the start of the case, so their set-up weighs more.
+In a profile of the reduced 2D case, a third of the time goes to full cells, for the training and the check, and a quarter to reduced cells. Building the reduced
+model and solving the device take a tenth each. The compiler and garbage collector of V8, Node's engine, take a seventh.
 
 ${markdownTable(header, rows)}`;
 }
@@ -115,8 +118,8 @@ export function shortRun(): string {
       `**${number(perStep / (run.cpu / cellSteps(run)))}**`,
     ];
   });
-  return `The paper's 2D linear case misses our aim of 2,000 times GetDP, which here would be ${number((perStep * 128 * 240) / 2000)} s of CPU time. Most of its time does not depend on the steps:
-Node's start, set-up code that runs once and cold, and V8's threads, which optimise that code. Those alone take about all of that time, and no function of the set-up takes more than 2 % of the run.
+  return `The paper's 2D linear case misses our aim of 2,000 times GetDP, which here would be ${number((perStep * 128 * 240) / 2000)} s of CPU time. Most of the run's time does not depend on the number of steps.
+It goes to Node's start, to set-up code that runs only once, and to V8's threads, which optimise that code. Those three alone use up about all the time that the aim allows, and no function of the set-up takes more than 2 % of the run.
 Starting Node with \`--no-turbo-loop-peeling --max-inlined-bytecode-size-cumulative=100\` saves a seventh, but a program cannot safely set those flags for itself.
 Bundling the modules would save a twentieth. Times are in seconds.
 
@@ -156,9 +159,9 @@ export function threads(): string {
     'Imbalance',
     'Slower cells',
   ];
-  return `Wall time of the whole process at full order. The aim is 1.8. "Two separate runs" is what this machine gains from solving two shorter copies of the case at once, each on one thread:
-they share nothing and never wait, so threads can do little better. The last three columns say what two threads lose: the share of the time outside the exchanges of the
-time loop, the wait for the slower thread, and the cells' extra time when two cores share the cache and the memory.\n\n${markdownTable(header, rows)}`;
+  return `The times are wall times of the whole process, at full order. The aim is a speed-up of 1.8. "Two separate runs" is what this machine gains from solving two shorter copies of the case at once, each on one thread.
+Such runs share nothing and never wait, so threads can do little better. The last three columns say where two threads lose time: in the set-up and the
+device's solve, in waiting for the slower thread, and in cells that run more slowly when two cores share the cache and the memory.\n\n${markdownTable(header, rows)}`;
 }
 
 export function schemes(): string {
@@ -172,5 +175,5 @@ export function schemes(): string {
     k > 0 ? small(errorOf(column(runs[0].out, 'core.joule_W'), column(out, 'core.joule_W'))) : '',
   ]);
   const header = ['Scheme', 'Iterations a step', 'CPU (s)', 'Relative cost', 'Difference in loss'];
-  return `\`configs/quick-start.toml\` at full order for ${runs[0].record.steps} steps, on the same kernels.\n\n${markdownTable(header, rows)}`;
+  return `Both schemes solve \`configs/quick-start.toml\` at full order for ${runs[0].record.steps} steps, on the same kernels.\n\n${markdownTable(header, rows)}`;
 }

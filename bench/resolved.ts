@@ -56,7 +56,7 @@ export async function resolvedAgainstPeer(): Promise<string> {
     ]);
   }
   const header = ['Model', 'Elements', 'Steps', 'GetDP CPU (s)', 'Our CPU (s)', 'Ratio', 'Difference in loss'];
-  return `Saturating grains with no homogenisation. Both solvers take the same mesh and steps, and set-up counts.\n\n${markdownTable(header, rows)}`;
+  return `These models mesh every saturating grain, and have no cells. Both solvers use the same mesh and steps, and their times include the set-up.\n\n${markdownTable(header, rows)}`;
 }
 
 export async function largeResolved(): Promise<string> {
@@ -73,7 +73,7 @@ export async function largeResolved(): Promise<string> {
     megabytes(run),
   ];
   const header = ['Elements', 'Steps', 'Newton iterations', 'Set-up (s)', 'Wall (s)', 'Memory (MB)'];
-  return `The first steps of the paper's 3D nonlinear case with all 64 grains meshed, on one core with CHOLMOD.\n\n${markdownTable(header, [row])}`;
+  return `This run makes the first steps of the paper's 3D nonlinear case with all 64 grains meshed, on one core with CHOLMOD.\n\n${markdownTable(header, [row])}`;
 }
 
 export async function grains(): Promise<string> {
@@ -113,7 +113,7 @@ export async function grains(): Promise<string> {
     number(row.multiscale),
     `${number(100 * row.error)} %`,
   ]);
-  return `The 2D nonlinear device for ${steps} steps, with meshes three times as coarse on both sides. The multiscale model keeps its
+  return `Both models solve the 2D nonlinear device for ${steps} steps, on meshes that are three times as coarse as the paper's cases. The multiscale model keeps its
 128 full-order cells as the core grows.
 
 ![CPU time against the number of grains](grains.svg)

@@ -38,5 +38,5 @@ export function scale(): string {
     'Memory (MB)',
     'Observed error',
   ];
-  return `Reduced cells, with more cells or more steps than the paper has.\n\n${markdownTable(header, rows)}`;
+  return `These runs use reduced cells, with more cells or more steps than the paper has.\n\n${markdownTable(header, rows)}`;
 }

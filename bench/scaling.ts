@@ -61,11 +61,11 @@ await writeSections(
   'npm run bench:scaling',
   `# Scaling
 
-The paper's 3D nonlinear case at full order, run under SLURM with \`srun\` and Open MPI. A machine without SLURM can start a
+These studies run the paper's 3D nonlinear case without reduced cells, under SLURM with \`srun\` and Open MPI. A machine without SLURM can start a
 private one with \`scripts/local-slurm\`.
 
-An oversubscribed run has more ranks than cores, so its wall time says nothing of a cluster. Beside it stands a **projection**: the
-critical path of the time loop, from each rank's CPU time in each exchange. It leaves out set-up and the first step, the network, and contention for
-memory. [On a cluster](../docs/cluster.md#a-scaling-study) defines the columns.`,
+An oversubscribed run has more ranks than cores, so its wall time says nothing of a cluster. The tables therefore also give a **projection** of the
+time that the steps would take if every rank had its own core. It is computed from each rank's CPU time in each exchange, and leaves out the set-up, the first step,
+the network, and contention for memory. [The cluster reference](../docs/cluster.md#a-scaling-study) defines the columns.`,
   SECTIONS,
 );
