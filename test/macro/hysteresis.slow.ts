@@ -1,19 +1,7 @@
 import test from 'ava';
 import { imbalance } from '../support/devices.js';
-import { LOSSY, lossyDevice } from '../support/hysteretic.js';
+import { LOSSY, lossyDevice, sample } from '../support/hysteretic.js';
 import { below, sine, solve, stoppedAt, worstError } from '../support/solve.js';
-
-const SHEET = { shape: 'lamination', normal: 'z', size: 0.2, unit: 'mm', fill: 0.95 };
-const FRICTION = [
-  { weight: 0.3, pinning: 0 },
-  { weight: 0.7, pinning: 50 },
-];
-const STEEL = { conductivity: 2e6, density: 7600, relative_permeability: 2000, hysteresis: FRICTION };
-const sample = (material, drive, time = {}, steel = STEEL) => ({
-  cell: { material, ...drive },
-  materials: { steel, stack: { law: 'cell', mesh: SHEET, regions: { grain: 'steel', insulator: 'air' } } },
-  time: { frequency: 50, steps_per_period: 40, periods: 2, integrator: 'bdf2', ...time },
-});
 
 test('the work done in a period becomes heat, as the step shrinks', async (t) => {
   const gaps = [];

@@ -2,7 +2,7 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import test from 'ava';
 import { check, permeability, report } from '../../src/index.js';
 import { roundCell } from '../support/grid.js';
-import { LOSSY, lossyDevice, PARTS } from '../support/hysteretic.js';
+import { FRICTION, LOSSY, lossyDevice, PARTS, sample, STEEL } from '../support/hysteretic.js';
 import {
   below,
   cellCase,
@@ -18,18 +18,6 @@ import {
   writeCase,
   writeScratch,
 } from '../support/solve.js';
-
-const SHEET = { shape: 'lamination', normal: 'z', size: 0.2, unit: 'mm', fill: 0.95 };
-const FRICTION = [
-  { weight: 0.3, pinning: 0 },
-  { weight: 0.7, pinning: 50 },
-];
-const STEEL = { conductivity: 2e6, density: 7600, relative_permeability: 2000, hysteresis: FRICTION };
-const sample = (material, drive, time = {}, steel = STEEL) => ({
-  cell: { material, ...drive },
-  materials: { steel, stack: { law: 'cell', mesh: SHEET, regions: { grain: 'steel', insulator: 'air' } } },
-  time: { frequency: 50, steps_per_period: 40, periods: 2, integrator: 'bdf2', ...time },
-});
 
 test('under an imposed B, a plain material and a sheet lose what the closed forms say', async (t) => {
   const chi = 1999 * MU_0;

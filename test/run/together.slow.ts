@@ -4,19 +4,8 @@ import test from 'ava';
 import { readMaps } from '../../src/output/maps.js';
 import { imbalance } from '../support/devices.js';
 import { everything } from '../support/everything.js';
-import { mpirun, withMpi } from '../support/mpi.js';
-import {
-  below,
-  inPackage,
-  peak,
-  readGlobals,
-  scratch,
-  solve,
-  stoppedAt,
-  worstError,
-  writeCase,
-} from '../support/solve.js';
-import { command, freeAddress, mesoflux } from '../support/tools.js';
+import { below, inPackage, peak, scratch, solve, stoppedAt, worstError, writeCase } from '../support/solve.js';
+import { testTransports } from '../support/transports.js';
 
 const CASE = writeCase(everything());
 const { globals, record } = await solve(CASE);
@@ -65,22 +54,7 @@ test('a changed table, drive or integrator does not resume', async (t) => {
     });
 });
 
-withMpi('openmpi')('they give the same under MPI', async (t) => {
-  const out = scratch();
-  const { status, stderr } = await mpirun('openmpi', 3, command('run', CASE, '--out', out)).done;
-  t.is(status, 0, stderr);
-  below(t, worstError(globals, readGlobals(out)), 1e-5);
-});
-
-test('they give the same over gRPC', async (t) => {
-  const [out, address, env] = [scratch(), await freeAddress(), { MESOFLUX_TOKEN: 'secret' }];
-  const [{ status, stderr }] = await Promise.all([
-    mesoflux(['run', CASE, '--out', out, '--listen', address, '--workers', '1'], { env }),
-    mesoflux(['worker', '--connect', address], { env }),
-  ]);
-  t.is(status, 0, stderr);
-  below(t, worstError(globals, readGlobals(out)), 1e-5);
-});
+testTransports('they give', CASE, globals);
 
 test('a stored run with all of them resumes, and its maps open', async (t) => {
   const out = scratch();

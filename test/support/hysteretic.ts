@@ -18,3 +18,17 @@ export const lossyDevice = (drive = { current: sine(30) }, time = {}) =>
     { w: { kind: 'stranded', turns: 10, go: 'b', return: 'a', resistance: 5, ...drive } },
     time,
   );
+
+const SHEET = { shape: 'lamination', normal: 'z', size: 0.2, unit: 'mm', fill: 0.95 };
+export const FRICTION = [
+  { weight: 0.3, pinning: 0 },
+  { weight: 0.7, pinning: 50 },
+];
+export const STEEL = { conductivity: 2e6, density: 7600, relative_permeability: 2000, hysteresis: FRICTION };
+
+/** A case that drives a plain steel, or a stack of its sheets. */
+export const sample = (material, drive, time = {}, steel = STEEL) => ({
+  cell: { material, ...drive },
+  materials: { steel, stack: { law: 'cell', mesh: SHEET, regions: { grain: 'steel', insulator: 'air' } } },
+  time: { frequency: 50, steps_per_period: 40, periods: 2, integrator: 'bdf2', ...time },
+});

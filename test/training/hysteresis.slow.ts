@@ -3,11 +3,9 @@ import { join } from 'node:path';
 import test from 'ava';
 import { roundCell } from '../support/grid.js';
 import { LOSSY, lossyDevice, PARTS } from '../support/hysteretic.js';
-import { mpirun, withMpi } from '../support/mpi.js';
 import {
   below,
   cellCase,
-  readGlobals,
   referenceCase,
   scratch,
   sine,
@@ -16,7 +14,7 @@ import {
   worstError,
   writeCase,
 } from '../support/solve.js';
-import { command, freeAddress, mesoflux } from '../support/tools.js';
+import { testTransports } from '../support/transports.js';
 
 const REDUCED = { 'solver.reduction_tolerance': 1e-3 };
 const IN_IRON = { 'materials.iron.hysteresis': PARTS, 'time.steps_per_period': 24, 'time.periods': 1.5 };
@@ -76,19 +74,4 @@ test.serial('on a linear law too, and no B is given inside a reduced cell', asyn
   t.deepEqual(probed.record.reduction, {});
 });
 
-withMpi('openmpi')('hysteresis gives the same under MPI', async (t) => {
-  const out = scratch();
-  const { status, stderr } = await mpirun('openmpi', 3, command('run', CASE, '--out', out)).done;
-  t.is(status, 0, stderr);
-  below(t, worstError(globals, readGlobals(out)), 1e-5);
-});
-
-test('hysteresis gives the same over gRPC', async (t) => {
-  const [out, address, env] = [scratch(), await freeAddress(), { MESOFLUX_TOKEN: 'secret' }];
-  const [{ status, stderr }] = await Promise.all([
-    mesoflux(['run', CASE, '--out', out, '--listen', address, '--workers', '1'], { env }),
-    mesoflux(['worker', '--connect', address], { env }),
-  ]);
-  t.is(status, 0, stderr);
-  below(t, worstError(globals, readGlobals(out)), 1e-5);
-});
+testTransports('hysteresis gives', CASE, globals);
