@@ -108,3 +108,10 @@ export async function save(member: Member, chunks: readonly Chunk[], tail = 0): 
   }
   return saved;
 }
+
+/** The accepted state of one cell of a chunk. Only a rank that knows hysteresis can do this. */
+export function saveOne(member: Member, { id, cells }: Chunk, cell: number): Promise<Float64Array> {
+  return member.call({ save: { ids: [id], only: cells.indexOf(cell) + 1 } }, ({ states }) =>
+    doubles(required(states, 'states').values),
+  );
+}

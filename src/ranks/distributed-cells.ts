@@ -12,6 +12,7 @@ import {
 } from '../cell/cell-set.js';
 import type { Definition } from '../cell/factory.js';
 import { orderBySimilarity } from '../cell/grouping.js';
+import { remembers } from '../cell/model.js';
 import type { Losses } from '../fem/operators.js';
 import { deal, rebalance } from './balance.js';
 import * as remote from './chunk-calls.js';
@@ -146,6 +147,14 @@ export class DistributedCells implements CellSet {
   /** The accepted state of one cell. */
   async stateOf(cell: number): Promise<Float64Array> {
     const holders = this.chunks.filter(({ cells }) => cells.includes(cell));
+    // Such states are too large to send their neighbours along.
+    if (!this.ranks.elastic && remembers(holders[0].definition.model)) {
+      let state: Float64Array = new Float64Array(0);
+      await this.onEveryChunk(async (member, [chunk]) => {
+        state = await remote.saveOne(member, chunk, cell);
+      }, holders);
+      return state;
+    }
     if (!this.ranks.elastic) await this.onEveryChunk((member, chunks) => this.fetchStates(member, chunks), holders);
     const [{ cells, states = new Float64Array(0) }] = holders;
     this.forgetStates(holders[0]);

@@ -86,10 +86,11 @@ export class CellWorker {
     return required(this.chunks.get(id), 'cells');
   }
 
-  private save({ ids, tail }: { ids: number[]; tail: number }): Float64Array {
+  private save({ ids, tail, only }: { ids: number[]; tail: number; only: number }): Float64Array {
     const parts = ids.flatMap((id) => {
       const { cells, count } = this.chunk(id);
       const all = cells.save();
+      if (only > 0) return all.subarray((only - 1) * cells.stateSize, only * cells.stateSize);
       const endOf = (cell: number): Float64Array => all.subarray(0, (cell + 1) * cells.stateSize).subarray(-tail);
       return tail > 0 ? Array.from({ length: count }, (_, cell) => endOf(cell)) : [all];
     });

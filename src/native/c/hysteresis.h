@@ -100,6 +100,9 @@ INLINE void hysteresis_in(const int dim, const Argument *in) {
       const Part part = parts[k];
       lane *u = memory + k * dim * count + first, w[TOGETHER][3], old[TOGETHER][3];
       bits moves = {0};
+      // The rows are more streams than the processor follows by itself.
+      EACH UNROLL for (int a = 0; a < dim; a++) __builtin_prefetch(u + a * count + TOGETHER + g);
+      if (hints) EACH __builtin_prefetch(hints + k * count + first + TOGETHER + g);
       EACH {
         Slip *p = slips + g;
         lane square = ZERO + 1e-200;
