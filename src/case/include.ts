@@ -83,7 +83,7 @@ function gather(context: Context, content: Table, overrides: Overrides, path: re
     // Validation names what is of the wrong kind.
     if (typeof file !== 'string' || !isTable((content.materials ??= {}))) continue;
     const more = materialsOf(context, 'include', pathFrom(context, file), [...path, resolve(context.file)]);
-    add(context, content.materials as Table, more, file);
+    add(context, content.materials, more, file);
   }
   const takeAll = (): void => {
     const { materials } = content;

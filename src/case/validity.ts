@@ -5,6 +5,7 @@ import { shapeOf } from '../mesh/shape.js';
 import type { Topology } from '../mesh/topology.js';
 import { figure, length } from '../output/figures.js';
 import { compositesOf, meshOf, type Composite, type Model } from '../macro/model.js';
+import { facingPlanes } from './facing-planes.js';
 
 // The dimensional analysis of the paper's section 3.1, at the frequency of the drives and with unsaturated materials.
 
@@ -158,6 +159,7 @@ export function validityOf(model: Model): Validity {
     );
   if (regions.length > 0 && (across > 30 || across < 1e-6))
     warn(`the device's mesh is ${length(across)} across, which is unlikely. Check mesh.unit.`);
+  if ('space' in subject) facingPlanes(subject.space.domain).forEach(warn);
   if ('depth' in subject && subject.depth > Math.max(1, 50 * across))
     warn(`the device is ${length(subject.depth)} deep, which is unlikely. mesh.depth is in metres.`);
   return {

@@ -16,7 +16,8 @@ export function sample(sites: Block | Cubature, x: Float64Array, h: Float64Array
       for (let a = 0; a < dim; a++) h[a * stride + place] = field[a];
       place += width;
     };
-    return integrate(sites, keep, x, undefined, width, lane);
+    integrate(sites, keep, x, undefined, width, lane);
+    return;
   }
   const size = x.length / width;
   for (let row = 0; row < sites.weights.length * dim; row++) {
@@ -27,7 +28,13 @@ export function sample(sites: Block | Cubature, x: Float64Array, h: Float64Array
 }
 
 /** Adds ∫ J·v to a vector, or ∫ T u·v to a matrix, in one lane. */
-export function spread(sites: Block | Cubature, values: Float64Array, target: Target, width: number, lane: number): void {
+export function spread(
+  sites: Block | Cubature,
+  values: Float64Array,
+  target: Target,
+  width: number,
+  lane: number,
+): void {
   const { dim } = sites;
   const stride = values.length / ('flux' in target ? dim : rowOf(dim, 0));
   if (!('weights' in sites)) {
@@ -40,7 +47,8 @@ export function spread(sites: Block | Cubature, values: Float64Array, target: Ta
       place += width;
     };
     // The field plays no part, and this array is long enough to stand for it.
-    return integrate(sites, give, 'flux' in target ? target.flux : target.K, target, width, lane);
+    integrate(sites, give, 'flux' in target ? target.flux : target.K, target, width, lane);
+    return;
   }
   const { weights, shapes } = sites;
   const size = shapes.length / weights.length / dim;

@@ -132,4 +132,6 @@ test('a slice of a long core has its inductance once the two planes are joined',
   const ideal = (MU_0 * TURNS ** 2 * (50 * 4 + 2 / 3)) / 2;
   near(t, await inductance(SIDES), ideal, 0.01);
   below(t, await inductance(SIDES.slice(2)), 0.05 * ideal, 'the inductance with no net flux');
+  const warns = async (wall) => /two planes that face/.test((await slab(2, layers, wall, coil)).record.warnings.join());
+  t.deepEqual([await warns(SIDES), await warns(SIDES.slice(2))], [false, true]);
 });

@@ -89,7 +89,7 @@ function despiked(timing: Timing, key: string, smooth: boolean | number | undefi
     for (const n of spikes[a]) mended[n] = (column[n - 1] + column[n + 1]) / 2;
     return mended;
   });
-  if (smooth) return { ...quiet, values, notes: [`${counted(all.length, 'spike')} of one sample is taken out`] };
+  if (smooth) return { ...quiet, values, notes: [`smoothing takes out ${counted(all.length, 'spike')} of one sample`] };
   const [before, after] = [timing.values, values].map((columns) =>
     lossOf(
       columns.map((column) => ({ times, values: column })),

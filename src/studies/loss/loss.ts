@@ -102,13 +102,24 @@ function explain({ notify }: Context, name: string, specimen: Specimen): void {
     notify(`Warning: "${name}" has no hysteresis, so only eddy currents count. mesoflux fit finds the rest from data.`);
 }
 
+/** The reader names the keys of a fit's tables, which a table of points does not have. */
+async function pointsIn({ notify }: Context, file: string): Promise<FluxPoint[]> {
+  const remedied = (text: string): string =>
+    /\b(units|rows|columns|sheet|decimal) = /.test(text)
+      ? `${text} --points takes no such keys: label each column with its name and unit, and keep only the rows to solve.`
+      : text;
+  return readPoints({ notify: (text) => notify(remedied(text)) }, file).catch((error: unknown) => {
+    throw error instanceof InputError ? new InputError(remedied(error.message)) : error;
+  });
+}
+
 export async function loss(file: string, options: LossOptions): Promise<LossResult[]> {
   const { onNotice: notify = () => undefined } = options;
   const threads = threadCount(options.threads);
   const context = { file, notify };
   const entry = readMaterialFile(context, options.set);
   const name = options.material ?? mainMaterial(context, entry);
-  const points = await readPoints(context, options.points);
+  const points = await pointsIn(context, options.points);
   const highest = points.reduce((most, { frequency }) => Math.max(most, frequency), 0);
   const specimen = during('Setting up the material', () =>
     specimenOf(context, entry.materials, [options.material ? '--material' : 'materials', name], highest),
