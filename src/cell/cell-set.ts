@@ -79,13 +79,17 @@ export function pick(values: Float64Array, size: number, cells: readonly number[
 }
 
 /** Writes a part's results into the whole's rows for its cells. */
-export function scatter<Results extends Upscale | Losses>(whole: Results, count: number, cells: readonly number[], part: Results): void {
+export function scatter<Results extends Upscale | Losses>(
+  whole: Results,
+  count: number,
+  cells: readonly number[],
+  part: Results,
+): void {
   for (const [key, to] of Object.entries(whole)) {
     const from = part[key as keyof Results];
     if (!(to instanceof Float64Array && from instanceof Float64Array)) continue;
     const size = to.length / count;
-    for (let k = 0; k < cells.length; k++)
-      for (let i = 0; i < size; i++) to[cells[k] * size + i] = from[k * size + i];
+    for (let k = 0; k < cells.length; k++) for (let i = 0; i < size; i++) to[cells[k] * size + i] = from[k * size + i];
   }
 }
 

@@ -7,7 +7,14 @@ import { measureOf, type Dimension } from '../mesh/mesh.js';
 import type { LocalCells } from './cell-set.js';
 import { DifferencedCells } from './differenced-cells.js';
 import { ModalCells } from './reduced/modal-cells.js';
-import { operatorsOfCell, remembers, staticTwin, type CellModel, type ReducedCell, type SolverSettings } from './model.js';
+import {
+  operatorsOfCell,
+  remembers,
+  staticTwin,
+  type CellModel,
+  type ReducedCell,
+  type SolverSettings,
+} from './model.js';
 import { NewtonCells } from './newton-cells.js';
 import { StaticCells } from './static-cells.js';
 

@@ -6,7 +6,15 @@ import { relaxedNewton } from '../fem/step/relaxed-newton.js';
 import { levelsOf } from '../fem/step/stride.js';
 import type { Workspace } from '../fem/step/workspace.js';
 import { Breakdown } from '../linalg/solver.js';
-import { CellFailure, emptyLosses, emptyUpscale, hardest, type Downscale, type LocalCells, type Upscale } from './cell-set.js';
+import {
+  CellFailure,
+  emptyLosses,
+  emptyUpscale,
+  hardest,
+  type Downscale,
+  type LocalCells,
+  type Upscale,
+} from './cell-set.js';
 import type { SolverSettings } from './model.js';
 
 /** A problem in lanes, and the cell in each lane. Spare lanes repeat the last cell. */

@@ -1,6 +1,14 @@
 import type { Losses } from '../../fem/operators.js';
 import { levelsOf, type Integrator } from '../../fem/step/stride.js';
-import { emptyUpscale, interleave, separate, withoutHeat, type LocalCells, type Downscale, type Upscale } from '../cell-set.js';
+import {
+  emptyUpscale,
+  interleave,
+  separate,
+  withoutHeat,
+  type LocalCells,
+  type Downscale,
+  type Upscale,
+} from '../cell-set.js';
 import type { ModalCell } from '../model.js';
 
 /** What a time step does to each mode, and the tangent that follows. */
