@@ -15,6 +15,7 @@ import { version } from '../../paths.js';
 import { threadCount } from '../loss/loss.js';
 import { specimenOf, type Specimen } from '../loss/specimen.js';
 import { errorsOf, fittedCurves, fittedLoops, fittedRows, rangeOf } from './assess.js';
+import type { Candidate } from './candidate.js';
 import { tableOf } from './curve-family.js';
 import { doubtsOf } from './doubts.js';
 import { findLaw } from './find.js';
@@ -22,7 +23,6 @@ import { entriesOf, readGiven, type Given } from './given.js';
 import { materialsOf, materialText, rounded, writtenParts } from './material-file.js';
 import { highestFrequency } from './search.js';
 import { roundedFill } from './stand-in.js';
-import type { Candidate } from './unknowns.js';
 
 export interface FitOptions {
   /** The folder for material.toml, fit.json and report.html. */

@@ -4,9 +4,9 @@ import { isTable } from '../../case/overrides.js';
 import { MU_0 } from '../../materials/law.js';
 import { errorRows, type FitRecord } from '../../output/fit/record.js';
 import type { Part } from '../../materials/hysteresis.js';
+import type { Candidate } from './candidate.js';
 import { completed, type Given } from './given.js';
 import { roundedFill } from './stand-in.js';
-import type { Candidate } from './unknowns.js';
 
 export const rounded = (value: number, digits = 5): number => Number(value.toPrecision(digits));
 

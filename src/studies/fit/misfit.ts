@@ -8,11 +8,11 @@ import { cycleOf, FOR_EVER, type Cycle } from '../loss/cycle.js';
 import { LadderTester, type Tape } from '../loss/ladder.js';
 import { roughLosses, totalOf, type Period } from '../loss/periodic.js';
 import { anhysteretic, innerField, virgin } from '../loss/statics.js';
+import type { Candidate } from './candidate.js';
 import { initialPermeabilityOf } from './guess.js';
 import { LOOP_STEPS, swingOf, type ImposedLoop } from './loops.js';
 import { quantile, thinned } from './samples.js';
 import { gapAt, ladderOf, type Geometry } from './stand-in.js';
-import type { Candidate } from './unknowns.js';
 
 /** In each stroke of a row's cycle. */
 const STEPS = 8;

@@ -7,6 +7,7 @@ import { makeLaw } from '../../materials/law.js';
 import { cellLosses, ladderLosses } from '../loss/batches.js';
 import { totalOf } from '../loss/periodic.js';
 import type { Specimen } from '../loss/specimen.js';
+import type { Candidate } from './candidate.js';
 import { probesOf, spreadRatios, staticRatios, workOf, type Factors } from './corrections.js';
 import type { Given } from './given.js';
 import { guessOf, USUAL_CONDUCTIVITY } from './guess.js';
@@ -15,7 +16,7 @@ import type { ImposedLoop } from './loops.js';
 import { misfit, Rough, staticsOf, type Statics, type Targets } from './misfit.js';
 import { greatest, sum } from './samples.js';
 import { geometryOf, ladderOf, shellsFor, specimenWith, type Geometry } from './stand-in.js';
-import { Unknowns, type Candidate } from './unknowns.js';
+import { Unknowns } from './unknowns.js';
 
 /** A model's errors hang together, so that many rows tell no more than about this many independent ones. */
 const INDEPENDENT_ROWS = 100;

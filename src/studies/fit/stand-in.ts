@@ -6,9 +6,9 @@ import { cellTesters } from '../loss/cell-tester.js';
 import { cycleOf } from '../loss/cycle.js';
 import { PLAIN, type Ladder } from '../loss/ladder.js';
 import { specimenOf, type CellSpecimen, type Specimen } from '../loss/specimen.js';
+import type { Candidate } from './candidate.js';
 import { completed, entriesOf, type Given } from './given.js';
 import { sum } from './samples.js';
-import type { Candidate } from './unknowns.js';
 
 export interface Geometry {
   readonly kind: 'plain' | 'sheet' | 'powder';

@@ -2,20 +2,11 @@
 import { withHysteresis, type Part } from '../../materials/hysteresis.js';
 import { makeLaw, MU_0, type Law } from '../../materials/law.js';
 import { virgin } from '../loss/statics.js';
-import { lawOf, type Term } from './curve-family.js';
+import type { Candidate } from './candidate.js';
+import { lawOf } from './curve-family.js';
 import type { Given } from './given.js';
 import type { Guess } from './guess.js';
 import { sum } from './samples.js';
-
-export interface Candidate {
-  readonly law: Law;
-  readonly parts: readonly Part[];
-  /** Where the curve is free. */
-  readonly terms?: readonly Term[];
-  readonly conductivity: number;
-  /** The grains' share of what was measured. */
-  readonly fill: number;
-}
 
 /** The factor on a guess. */
 type Factor = (x: readonly number[]) => number;
