@@ -1,6 +1,7 @@
 import test from 'ava';
 import { imbalance } from '../support/devices.js';
 import { below, inPackage, near, solve } from '../support/solve.js';
+import { mesoflux } from '../support/tools.js';
 
 test("the transformer has its ratio, and its sheets' classical loss", async (t) => {
   const { globals, record } = await solve(inPackage('configs', 'transformer.toml'), {
@@ -18,4 +19,21 @@ test("the transformer has its ratio, and its sheets' classical loss", async (t) 
     0.12,
   );
   t.deepEqual(record.warnings, []);
+});
+
+test('permeability prints CSV, and every command has examples in its help', async (t) => {
+  const { status, stdout } = await mesoflux([
+    'permeability',
+    inPackage('configs', 'ready-cell.toml'),
+    '--frequencies',
+    '1e2:1e4:3',
+  ]);
+  t.is(status, 0);
+  t.regex(stdout, /^frequency_Hz,mu_xx_re,mu_xx_im,mu_yy_re,.*\n100,4\.\d+,-.*\n1000,.*\n10000,.*\n$/);
+  t.is((await mesoflux(['permeability', inPackage('configs', 'ready-cell.toml'), '--frequencies', '1kHz'])).status, 2);
+  const commands = [...(await mesoflux(['--help'])).stdout.matchAll(/^ {2}(?!help|mesoflux)([a-z]+) /gm)].map(
+    ([, name]) => name,
+  );
+  t.is(commands.length, 12);
+  for (const name of commands) t.regex((await mesoflux([name, '--help'])).stdout, /Examples:\n {2}mesoflux /);
 });

@@ -4,7 +4,6 @@ import test from 'ava';
 import { TEMPLATES } from '../../src/api/init.js';
 import { check, init } from '../../src/index.js';
 import { inPackage, scratch, solve } from '../support/solve.js';
-import { mesoflux } from '../support/tools.js';
 
 test('each template is a whole case, which init never overwrites', async (t) => {
   for (const template of Object.keys(TEMPLATES)) {
@@ -27,21 +26,4 @@ test('flux across the sheets of a device draws a warning', async (t) => {
     (await solve(inPackage('configs', 'transformer.toml'), set)).record.warnings.join(),
     /flux crosses the sheets of "core"/,
   );
-});
-
-test('permeability prints CSV, and every command has examples in its help', async (t) => {
-  const { status, stdout } = await mesoflux([
-    'permeability',
-    inPackage('configs', 'ready-cell.toml'),
-    '--frequencies',
-    '1e2:1e4:3',
-  ]);
-  t.is(status, 0);
-  t.regex(stdout, /^frequency_Hz,mu_xx_re,mu_xx_im,mu_yy_re,.*\n100,4\.\d+,-.*\n1000,.*\n10000,.*\n$/);
-  t.is((await mesoflux(['permeability', inPackage('configs', 'ready-cell.toml'), '--frequencies', '1kHz'])).status, 2);
-  const commands = [...(await mesoflux(['--help'])).stdout.matchAll(/^ {2}(?!help|mesoflux)([a-z]+) /gm)].map(
-    ([, name]) => name,
-  );
-  t.is(commands.length, 12);
-  for (const name of commands) t.regex((await mesoflux([name, '--help'])).stdout, /Examples:\n {2}mesoflux /);
 });

@@ -19,9 +19,10 @@ def summary(entry):
     measure = data.GetArray("Area" if grid.GetCellType(0) == 5 else "Volume")
     # By region, the integral of 1 and of each array.
     integrals = {}
+    names = ["1"] + [data.GetArrayName(k) for k in range(data.GetNumberOfArrays())]
     for cell in range(grid.GetNumberOfCells()):
         own = integrals.setdefault(data.GetArray("region").GetValue(cell), {})
-        for name in ["1", "b", "h", "j", "loss_density"]:
+        for name in names:
             values = data.GetArray(name).GetTuple(cell) if name != "1" else [1]
             own[name] = [sum + measure.GetValue(cell) * value for sum, value in zip(own.get(name, [0] * 3), values)]
     return {"time": float(entry.get("timestep")), "integrals": integrals}
