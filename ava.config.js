@@ -1,6 +1,10 @@
 /** These take longest, so they start first and overlap with the rest. */
 const isLong = (file) =>
-  Number(/slurm\/|grpc|reduction|resume|transports|sanitizer|reference|newest/.test(file.split('/test/').at(-1)));
+  Number(
+    /slurm\/|grpc|resume|transports|sanitizer|reference|newest|cluster|clang|studies\/.*slow|training\//.test(
+      file.split('/test/').at(-1),
+    ),
+  );
 
 export default {
   files: ['test/**/*.test.ts'],

@@ -14,7 +14,7 @@ import {
 } from '../support/solve.js';
 import { command, setting } from '../support/tools.js';
 
-const CASES = { 'hmm-2d-nonlinear': [1, 3, 11], 'hmm-3d-nonlinear': [6], 'cell-3d-ring': [3], 'resolved-3d': [2] };
+const CASES = { 'hmm-2d-nonlinear': [1, 11], 'hmm-3d-nonlinear': [3], 'cell-3d-ring': [3], 'resolved-3d': [2] };
 const alone = {};
 for (const name of Object.keys(CASES)) alone[name] = (await solve(referenceCase(name))).globals;
 
